@@ -1,0 +1,38 @@
+"""Does this forecast really beat the benchmark?
+
+The tests most people need are importable from here. The rest of the library is in the
+subpackages ``models``, ``inference``, ``simulation``, ``datasets`` and ``report``.
+"""
+
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
+__version__ = "0.1.0"
+
+# Names load on first use, so that `outofsample --help` does not wait for numba and SciPy.
+_HOMES = {
+    "LaplaceDiffusion": "models.diffusion",
+    "TestResult": "results",
+    "amihud_hurvich": "inference.predictive_regression",
+    "clark_west": "inference.nested",
+    "diebold_mariano": "inference.accuracy",
+    "giacomini_white": "inference.conditional",
+    "least_squares_forecasts": "models.least_squares",
+    "mcs": "inference.multiple",
+    "out_of_sample_r2": "inference.accuracy",
+    "pesaran_timmermann": "inference.direction",
+    "read_table": "datasets.table",
+    "spa": "inference.multiple",
+    "split_invariant": "inference.splits",
+}
+__all__ = list(_HOMES)
+
+if not _TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(_import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return sorted([*__all__, "__version__"])

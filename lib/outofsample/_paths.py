@@ -1,0 +1,45 @@
+"""Where the book's sources and the user's cache are."""
+
+import os
+from pathlib import Path
+
+import platformdirs
+
+BOOK_VARIABLE = "OUTOFSAMPLE_BOOK"
+READS_VARIABLE = "OUTOFSAMPLE_READS"
+PACKAGE = Path(__file__).resolve().parent
+
+
+def cache_folder() -> Path:
+    """The user's cache: compiled kernels and, by default, downloaded data."""
+    return Path(os.environ.get("OUTOFSAMPLE_CACHE") or platformdirs.user_cache_dir("outofsample"))
+
+
+def shipped_book() -> Path:
+    """The book that came with the library: inside the wheel, or the checkout around `lib/`."""
+    packaged = PACKAGE / "_book"
+    return packaged if packaged.is_dir() else PACKAGE.parents[1]
+
+
+def current_book() -> Path:
+    """The book being worked on: the one under construction, one around here, or the shipped one."""
+    if named := os.environ.get(BOOK_VARIABLE):
+        return Path(named)
+    for folder in (Path.cwd(), *Path.cwd().parents):
+        if (folder / "_toc.yml").is_file() and (folder / "data" / "published").is_dir():
+            return folder
+    return shipped_book()
+
+
+def book_data(*parts: str) -> Path:
+    """A path under `data/`: the current book's own copy if it has one, else the shipped one."""
+    own = current_book().joinpath("data", *parts)
+    note_read(own)
+    return own if own.exists() else shipped_book().joinpath("data", *parts)
+
+
+def note_read(path: Path) -> None:
+    """Tell a running build that this chapter depends on a file or folder, present or not."""
+    if log := os.environ.get(READS_VARIABLE):
+        with open(log, "a", encoding="utf-8") as stream:
+            stream.write(f"{path.absolute()}\n")

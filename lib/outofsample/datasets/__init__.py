@@ -1,0 +1,1 @@
+"""The table reader, the publishers' formats, the data folder and downloads."""

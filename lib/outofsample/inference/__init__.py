@@ -1,0 +1,1 @@
+"""Things that judge forecasts. A positive statistic always favours the model."""

@@ -1,0 +1,122 @@
+"""Which of two forecasts is the more accurate: out-of-sample R² and Diebold-Mariano."""
+
+import math
+
+import numpy as np
+
+from outofsample._inputs import Data, align, one_of, whole
+from outofsample.inference._means import (
+    IDENTICAL,
+    alternative_in_words,
+    pair_names,
+    same_forecasts,
+    standard_error,
+    tail_probability,
+)
+from outofsample.inference.variance import default_lags
+from outofsample.results import TestResult
+
+__all__ = ["diebold_mariano", "out_of_sample_r2"]
+
+_LOSSES = {"squared": np.square, "absolute": np.abs}
+
+
+def out_of_sample_r2(actual: Data, benchmark: Data, model: Data) -> float:
+    """The share of the benchmark's mean squared error that the model removes.
+
+    It is negative when the model is the less accurate, and NaN when the benchmark is perfect.
+
+    Examples
+    --------
+    >>> out_of_sample_r2([1, 2, 3], [3, 4, 5], [2, 3, 4])
+    0.75
+    """
+    y, first, second = align(actual=actual, benchmark=benchmark, model=model, minimum=1)
+    base = float(np.square(y - first).sum())
+    return 1 - float(np.square(y - second).sum()) / base if base > 0 else math.nan
+
+
+def diebold_mariano(
+    actual: Data,
+    benchmark: Data,
+    model: Data,
+    *,
+    horizon: int = 1,
+    loss: str = "squared",
+    alternative: str = "two-sided",
+    lags: int | None = None,
+    kernel: str = "bartlett",
+    small_sample: bool = True,
+) -> TestResult:
+    """Test whether two forecasts are equally accurate (Diebold and Mariano, 1995).
+
+    Use `clark_west` instead when the model is the benchmark plus estimated terms.
+
+    Parameters
+    ----------
+    actual, benchmark, model : array_like, shape (P,)
+        Outcomes and the two forecasts of them, all dated by the outcome.
+    horizon : int
+        Periods ahead at which the forecasts were made.
+    loss : {"squared", "absolute"}
+    alternative : {"two-sided", "model", "benchmark"}
+        Which forecast is the more accurate if the null is false.
+    lags : int, optional
+        Autocovariances in the standard error. The default is `default_lags` of the horizon
+        for the Bartlett kernel, and ``horizon - 1`` for the uniform one.
+    kernel : {"bartlett", "uniform"}
+    small_sample : bool
+        Rescale the statistic and refer it to Student's t, as Harvey, Leybourne and Newbold
+        (1997) propose. With ``small_sample=False, alternative="model"`` this is the test that
+        Clark and West (2007) call MSPE-normal.
+
+    Returns
+    -------
+    TestResult
+        A positive statistic favours `model`. The details are ``benchmark_loss``,
+        ``model_loss``, ``difference`` and ``standard_error``.
+
+    Examples
+    --------
+    >>> rng = np.random.default_rng(0)
+    >>> signal, noise = rng.normal(size=(2, 200))
+    >>> diebold_mariano(signal + noise, np.zeros(200), signal).pvalue < 0.01
+    True
+    """
+    horizon = whole("horizon", horizon)
+    cost = _LOSSES[one_of("loss", loss, _LOSSES)]
+    if lags is None:
+        lags = horizon - 1 if kernel == "uniform" else default_lags(horizon)
+    lags = whole("lags", lags, 0)
+    series = align(actual=actual, benchmark=benchmark, model=model, minimum=max(lags, horizon) + 2)
+    y, first, second = (values.to_numpy() for values in series)
+    n, differential = len(y), cost(y - first) - cost(y - second)
+
+    error, note = standard_error(differential, lags, kernel)
+    if same_forecasts(y, first, second):
+        error, note = math.nan, IDENTICAL
+    if small_sample:
+        error /= math.sqrt((n + 1 - 2 * horizon + horizon * (horizon - 1) / n) / n)
+    statistic = float(differential.mean()) / error
+    names = pair_names(benchmark, model)
+    return TestResult(
+        name="Diebold-Mariano test",
+        null=f"{names[1]} and {names[0]} have the same expected {loss} error",
+        alternative=alternative_in_words(alternative, *names),
+        statistic=statistic,
+        pvalue=tail_probability(statistic, alternative, n - 1 if small_sample else math.inf),
+        nobs=n,
+        details={
+            "benchmark_loss": float(cost(y - first).mean()),
+            "model_loss": float(cost(y - second).mean()),
+            "difference": float(differential.mean()),
+            "standard_error": error,
+        },
+        choices={
+            "horizon": horizon,
+            "kernel": kernel,
+            "lags": lags,
+            "reference": f"t({n - 1}), small-sample corrected" if small_sample else "normal",
+        },
+        note=note,
+    )

@@ -1,0 +1,1 @@
+"""Executing the notebooks and rendering the book. Private; use the `outofsample` command."""
