@@ -1,0 +1,103 @@
+"""The publishers' files in the data folder."""
+
+import os
+
+import pandas as pd
+
+from outofsample import _inputs
+from outofsample.datasets._catalogue import ITEMS, candidates, read_vintage
+from outofsample.datasets._publishers import FRENCH_TABLES
+from outofsample.datasets.folder import Dataset, source_folder
+from outofsample.errors import InputError
+
+__all__ = ["load_source"]
+
+
+def _period(covering: object) -> pd.Period:
+    """The date that a vintage must reach."""
+    try:
+        period = pd.Period(str(covering))
+    except ValueError:
+        period = None
+    if not isinstance(period, pd.Period):
+        raise InputError(f"covering must be a date like '2010-12' or '2004Q4', not {covering!r}")
+    return period
+
+
+def load_source(
+    source: str,
+    *,
+    name: str | None = None,
+    table: str | None = None,
+    data_dir: str | os.PathLike[str] = "",
+    covering: str | pd.Period | None = None,
+) -> Dataset | None:
+    """A publisher's file from the data folder, or None if the folder has none that will do.
+
+    Parameters
+    ----------
+    source : str
+        The subfolder of the data folder.
+
+        ``"goyal_welch"``
+            The monthly predictors under the publisher's names; returns and yields are decimals.
+        ``"baker_wurgler"``
+            `sent`, `sent_orth`, `pdnd`, `ripo`, `nipo`, `cefd`, `s` and the macroeconomic series.
+        ``"french"``
+            Monthly returns in percent. `name` is "factors", "industries" or "size".
+        ``"crsp_indices"``
+            `vwrtn` and `ewrtn`, monthly returns as decimals.
+        ``"fred_md"``
+            Untransformed levels, with the codes in ``frame.attrs["transform"]``.
+        ``"fred"``
+            One column. `name` is "CFNAI", "GDPC1" or "VIXCLS".
+        ``"philadelphia_fed"``
+            One row a period and one column a vintage. `name` is "ROUTPUT" or "IPT".
+    name : str, optional
+        Which file, for a source that has several.
+    table : {"value_weighted", "equal_weighted", "firm_count", "firm_size"}, optional
+        Which table of French's portfolio files. The default is the first.
+    data_dir : str or path, optional
+        The data folder; see `outofsample.datasets.folder.data_folder`.
+    covering : str or Period, optional
+        Take the oldest vintage whose data reach this date, as a replication should. By default
+        the newest is taken. A vintage is judged by its last date, not by the file's name.
+
+    Returns
+    -------
+    Dataset or None
+        Its frame holds floats on a PeriodIndex, or on a DatetimeIndex for daily data.
+
+    Raises
+    ------
+    InputError
+        If a file is present but cannot be read.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as empty:
+    ...     print(load_source("goyal_welch", data_dir=empty, covering="2010-12"))
+    None
+    """
+    _inputs.one_of("source", source, dict.fromkeys(item.source for item in ITEMS))
+    items = {item.name or None: item for item in ITEMS if item.source == source}
+    item = items[_inputs.one_of(f"name for {source}", name, items)]
+    if table is not None:
+        if source != "french":
+            raise InputError("table applies only to the source 'french'")
+        _inputs.one_of("table", table, FRENCH_TABLES)
+    needed = None if covering is None else _period(covering)
+    paths = candidates(item, source_folder(source, data_dir))
+    read = (read_vintage(item, path, table or "value_weighted") for path in paths)
+    vintages = sorted(filter(None, read), key=lambda vintage: vintage.age)
+    if needed is None:
+        return vintages[-1].dataset if vintages else None
+    for vintage in vintages:
+        # Daily data cover a month if they reach its last weekday.
+        end = vintage.last.end_time
+        if vintage.last.freqstr == "D":
+            end = end + pd.offsets.BDay() - pd.Timedelta(days=1)
+        if end >= needed.end_time:
+            return vintage.dataset
+    return None
