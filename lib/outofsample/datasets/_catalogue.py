@@ -16,6 +16,7 @@ _DATA_FILE = re.compile(
     r"[^.~].*\.(csv|tsv|txt|dat|xlsx|xlsm|xlsb|xls|ods|dta|parquet|zip|gz|bz2|xz)", re.IGNORECASE
 )
 _NOT_DATA = re.compile(r"readme|licen[cs]e|notes?\b", re.IGNORECASE)
+_OPTION_HINT = re.compile(r" (If|Choose) [^.]*--[a-z].*")
 _FRENCH = "https://mba.tuck.dartmouth.edu/pages/faculty/ken.french"
 _PHILADELPHIA = "https://www.philadelphiafed.org"
 
@@ -138,9 +139,33 @@ class Vintage:
     last: pd.Period
 
     @property
-    def age(self) -> tuple[pd.Period, str]:
-        """What vintages are sorted by: the end of the data, then the file's name."""
-        return self.last, self.path.name
+    def fetched(self) -> str:
+        """When `data fetch` saved the file, or "" if the user put it there."""
+        stamp = re.search(r"-fetched-(\d{8}T\d+)\.", self.path.name)
+        return stamp[1] if stamp else ""
+
+    @property
+    def age(self) -> tuple[pd.Timestamp, str, str]:
+        """What vintages are sorted by: the end of the data, then the time of download."""
+        return self.last.end_time, self.fetched, self.path.name
+
+    def reaches(self, period: pd.Period) -> bool:
+        """Whether the data run to the end of a period. Daily data need only its last weekday."""
+        end = self.last.end_time
+        if self.last.freqstr == "D":
+            end = end + pd.offsets.BDay() - pd.Timedelta(days=1)
+        return bool(end >= period.end_time)
+
+
+def to_period(covering: object) -> pd.Period:
+    """The date that a vintage must reach."""
+    try:
+        period = pd.Period(str(covering))
+    except ValueError:
+        period = None
+    if not isinstance(period, pd.Period):
+        raise InputError(f"covering must be a date like '2010-12' or '2004Q4', not {covering!r}")
+    return period
 
 
 def data_files(folder: Path) -> list[Path]:
@@ -175,6 +200,10 @@ def read_vintage(item: Item, path: Path, table: str = "value_weighted") -> Vinta
             if re.fullmatch(rf"{re.escape(item.stem)}(_csv)?[-\d_]*\..*", path.name, re.IGNORECASE):
                 raise
             return None
+        except InputError as error:
+            problem, hinted = re.subn(r"; [^;]*--(dayfirst|decimal).*", "", str(error))
+            remedy = "; correct it, or use the file as the publisher saved it"
+            raise InputError(problem + remedy * hinted) from None
         filled = frame.index[frame.notna().any(axis=1)]
         if not len(filled):
             raise InputError("every value is missing")
@@ -189,6 +218,18 @@ def read_vintage(item: Item, path: Path, table: str = "value_weighted") -> Vinta
         vintage = str(last + 1 if item.source == "fred_md" else last)
     named = item.source in ("goyal_welch", "fred_md")
     release = f", {vintage} vintage" if named else f" to {vintage}"
-    notes = frame.attrs.pop("notes")
+    # The reader's options are not on offer here, so notes do not point to them.
+    notes = tuple(_OPTION_HINT.sub("", note) for note in frame.attrs.pop("notes"))
     dataset = Dataset(frame, f"{item.title}{release} ({path.name})", "publisher", vintage, notes)
     return Vintage(path, dataset, first, last)
+
+
+def survey(item: Item, folder: Path) -> tuple[list[Vintage], list[str]]:
+    """An item's readable vintages from the oldest, and what is wrong with its other files."""
+    vintages, problems = [], []
+    for path in candidates(item, folder):
+        try:
+            vintages.append(read_vintage(item, path))
+        except InputError as error:
+            problems.append(str(error))
+    return sorted(filter(None, vintages), key=lambda vintage: vintage.age), problems

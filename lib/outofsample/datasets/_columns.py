@@ -124,10 +124,8 @@ def _infer(name: str, cells: Cells, is_first: bool) -> str:
     if not _numbers.mostly_numbers(cells):
         return "date" if _dates.calendar(sample).recognised >= 0.5 else "text"
     named = _DATE_NAME.fullmatch(name_key(name)) and (name or is_first)
-    if named or (is_first and _dates.all_compact(sample)):
-        if _dates.calendar(sample).recognised >= 0.5:
-            return "date"
-    return "number"
+    possible = named or (is_first and _dates.all_compact(sample))
+    return "date" if possible and _dates.calendar(sample).recognised >= 0.5 else "number"
 
 
 def _counts_rows(cells: Cells) -> bool:

@@ -126,7 +126,7 @@ def _is_note(row: Row, valued: list[int], set_apart: bool) -> bool:
     return len(valued) > 1 and not label and _SUMMARY.match(row[0]) is not None
 
 
-def _skipped(what: str, positions: np.ndarray, rows: list[Row]) -> str:
+def _skipped(what: str, positions: np.ndarray, rows: Sequence[Row]) -> str:
     """A note on rows that are left out."""
     first = quote(" ".join(cell for cell in rows[0] if cell))
     if len(positions) == 1:

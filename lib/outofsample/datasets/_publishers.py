@@ -23,7 +23,18 @@ FRENCH_TABLES = {
 }
 FRENCH_COLUMNS = {
     "factors": ["Mkt-RF", "SMB", "HML", "RF"],
-    "industries": "NoDur Durbl Manuf Enrgy HiTec Telcm Shops Hlth Utils Other".split(),
+    "industries": [
+        "NoDur",
+        "Durbl",
+        "Manuf",
+        "Enrgy",
+        "HiTec",
+        "Telcm",
+        "Shops",
+        "Hlth",
+        "Utils",
+        "Other",
+    ],
     "size": ["Lo 30", "Med 40", "Hi 30"],
 }
 _DATE_NAMES = ("yyyymm", "yearmo", "sasdate", "observation_date", "caldt", "month", "period", "")
@@ -125,6 +136,8 @@ def fred_md(path: Path, name: str, table: str) -> pd.DataFrame:
     codes = convert(part(np.array([at]), 1), []).iloc[0].reindex(frame.columns)
     if wrong := list(codes.index[~codes.isin(range(1, 8))]):
         raise InputError(f"row {body.rows[at]} has no code from 1 to 7 for {listing(wrong)}")
+    # Month-first dates are this publisher's habit, and need no remark.
+    frame.attrs["notes"] = tuple(note for note in frame.attrs["notes"] if "month first" not in note)
     frame.attrs["transform"] = {series: int(code) for series, code in codes.items()}
     return frame
 

@@ -5,23 +5,12 @@ import os
 import pandas as pd
 
 from outofsample import _inputs
-from outofsample.datasets._catalogue import ITEMS, candidates, read_vintage
+from outofsample.datasets._catalogue import ITEMS, candidates, read_vintage, to_period
 from outofsample.datasets._publishers import FRENCH_TABLES
 from outofsample.datasets.folder import Dataset, source_folder
 from outofsample.errors import InputError
 
 __all__ = ["load_source"]
-
-
-def _period(covering: object) -> pd.Period:
-    """The date that a vintage must reach."""
-    try:
-        period = pd.Period(str(covering))
-    except ValueError:
-        period = None
-    if not isinstance(period, pd.Period):
-        raise InputError(f"covering must be a date like '2010-12' or '2004Q4', not {covering!r}")
-    return period
 
 
 def load_source(
@@ -87,17 +76,10 @@ def load_source(
         if source != "french":
             raise InputError("table applies only to the source 'french'")
         _inputs.one_of("table", table, FRENCH_TABLES)
-    needed = None if covering is None else _period(covering)
+    needed = None if covering is None else to_period(covering)
     paths = candidates(item, source_folder(source, data_dir))
     read = (read_vintage(item, path, table or "value_weighted") for path in paths)
     vintages = sorted(filter(None, read), key=lambda vintage: vintage.age)
     if needed is None:
         return vintages[-1].dataset if vintages else None
-    for vintage in vintages:
-        # Daily data cover a month if they reach its last weekday.
-        end = vintage.last.end_time
-        if vintage.last.freqstr == "D":
-            end = end + pd.offsets.BDay() - pd.Timedelta(days=1)
-        if end >= needed.end_time:
-            return vintage.dataset
-    return None
+    return next((vintage.dataset for vintage in vintages if vintage.reaches(needed)), None)

@@ -1,0 +1,123 @@
+"""What the data folder holds, and which chapters read it."""
+
+import ast
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from outofsample.datasets._catalogue import ITEMS, Item, Vintage, data_files, survey, to_period
+from outofsample.datasets._layout import name_key
+from outofsample.datasets.table import read_table
+from outofsample.errors import InputError
+
+# Each file of `firms`, and the module through which chapters read it.
+_FIRM_FILES = {
+    "annual": "annual_panel",
+    "quarterly": "quarterly_panel",
+    "prices": "quarterly_panel",
+    "estimates": "quarterly_panel",
+}
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One item of the inventory."""
+
+    key: str
+    # One line a file, or the reason why there is none.
+    lines: list[str]
+    chapters: list[str]
+
+
+def _chapters(book: Path) -> dict[str, str]:
+    """The source of each of the book's notebooks."""
+    root = book / "notebooks"
+    return {
+        path.relative_to(root).with_suffix("").as_posix(): path.read_text("utf-8", "replace")
+        for path in sorted(root.rglob("*.py"))
+        if not any(part.startswith((".", "_")) for part in path.relative_to(root).parts)
+    }
+
+
+def _mentions(text: str, word: str) -> bool:
+    """Whether a notebook has the word in quotation marks."""
+    return f'"{word}"' in text or f"'{word}'" in text
+
+
+def _dates_needed(text: str, item: Item) -> Iterator[str]:
+    """The values of `covering` with which a notebook loads an item, where they are plain to see."""
+    try:
+        tree = ast.parse(text)
+    except (SyntaxError, ValueError):
+        return
+    constants = {
+        ast.unparse(node.targets[0]): node.value.value
+        for node in tree.body
+        if isinstance(node, ast.Assign) and isinstance(node.value, ast.Constant)
+    }
+
+    def value(node: ast.expr) -> object:
+        return node.value if isinstance(node, ast.Constant) else constants.get(ast.unparse(node))
+
+    for call in ast.walk(tree):
+        if isinstance(call, ast.Call) and ast.unparse(call.func).endswith("load_source"):
+            options = {keyword.arg: value(keyword.value) for keyword in call.keywords}
+            source = value(call.args[0]) if call.args else options.get("source")
+            same = source == item.source and (options.get("name") or "") == item.name
+            if same and options.get("covering"):
+                yield str(options["covering"])
+
+
+def _shortfalls(item: Item, vintages: list[Vintage], users: dict[str, str]) -> Iterator[str]:
+    """A line for each chapter that will pass over every vintage here."""
+    for chapter, text in users.items():
+        for date in dict.fromkeys(_dates_needed(text, item)):
+            with suppress(InputError):
+                if not any(vintage.reaches(to_period(date)) for vintage in vintages):
+                    yield f"too short for {chapter}, which needs data to {date}"
+
+
+def _published(item: Item, folder: Path, chapters: dict[str, str]) -> Entry:
+    """The entry for a publisher's file."""
+    users = {
+        chapter: text
+        for chapter, text in chapters.items()
+        if _mentions(text, item.source) and (not item.name or _mentions(text, item.name))
+    }
+    vintages, problems = survey(item, folder / item.source)
+    lines = [
+        f"{each.path.name}: vintage {each.dataset.vintage}, {each.first} to {each.last}"
+        for each in vintages
+    ]
+    lines += [f"unreadable: {problem}" for problem in problems]
+    if vintages:
+        lines += _shortfalls(item, vintages, users)
+    remedy = f"outofsample data fetch {item.key}" if item.address else "no download; bring your own"
+    return Entry(item.key, lines or [f"not found ({remedy})"], list(users))
+
+
+def _firm_file(path: Path) -> str:
+    """A line on one of the user's firm panels."""
+    try:
+        frame = read_table(path)
+    except InputError as error:
+        return f"unreadable: {error}"
+    line = f"{path.name}: {len(frame):,} rows"
+    for name, dates in frame.select_dtypes("datetime").iloc[:, :1].dropna().items():
+        form = "%Y" if "year" in name_key(str(name)) else "%Y-%m-%d"
+        line += f", {dates.min():{form}} to {dates.max():{form}}"
+    return line
+
+
+def entries(folder: Path, book: Path) -> Iterator[Entry]:
+    """Every file that the book can use, present or not."""
+    chapters = _chapters(book)
+    for item in ITEMS:
+        yield _published(item, folder, chapters)
+    files = data_files(folder / "firms")
+    for stem, module in _FIRM_FILES.items():
+        lines = [_firm_file(path) for path in files if path.name.lower().split(".")[0] == stem]
+        users = [chapter for chapter, text in chapters.items() if module in text]
+        absent = ["not found (no download; bring your own)"]
+        yield Entry(f"firms/{stem}", lines or absent, users)
