@@ -1,6 +1,7 @@
 """Where the book's sources and the user's cache are."""
 
 import os
+import sys
 from pathlib import Path
 
 import platformdirs
@@ -43,3 +44,12 @@ def note_read(path: Path) -> None:
     if log := os.environ.get(READS_VARIABLE):
         with open(log, "a", encoding="utf-8") as stream:
             stream.write(f"{path.absolute()}\n")
+
+
+def note_modules() -> None:
+    """Tell a running build which of the library's modules, and the book's, have been imported."""
+    homes = (PACKAGE, current_book() / "notebooks")
+    for module in list(sys.modules.values()):
+        file = getattr(module, "__dict__", {}).get("__file__")
+        if isinstance(file, str) and any(Path(file).is_relative_to(home) for home in homes):
+            note_read(Path(file))

@@ -67,8 +67,7 @@ def diebold_mariano(
     kernel : {"bartlett", "uniform"}
     small_sample : bool
         Rescale the statistic and refer it to Student's t, as Harvey, Leybourne and Newbold
-        (1997) propose. With ``small_sample=False, alternative="model"`` this is the test that
-        Clark and West (2007) call MSPE-normal.
+        (1997) propose.
 
     Returns
     -------

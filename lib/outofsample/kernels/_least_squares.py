@@ -18,6 +18,7 @@ import numpy as np
 from outofsample.kernels._jit import Floats, kernel
 
 RECURSIVE, ROLLING, FIXED = 0, 1, 2
+SCHEMES = {"recursive": RECURSIVE, "rolling": ROLLING, "fixed": FIXED}
 _BLOCK = 128  # windows solved together
 _COLLINEAR = 1e-11  # a regressor with less than this share of its own variation is left out
 

@@ -4,11 +4,9 @@ import numpy as np
 import pandas as pd
 
 from outofsample._inputs import Data, align, align_lagged, as_frame, floats, one_of, whole
-from outofsample.kernels._least_squares import FIXED, RECURSIVE, ROLLING, nested_forecasts
+from outofsample.kernels._least_squares import SCHEMES, nested_forecasts
 
 __all__ = ["lag_table", "least_squares_forecasts"]
-
-_SCHEMES = {"recursive": RECURSIVE, "rolling": ROLLING, "fixed": FIXED}
 
 
 def least_squares_forecasts(
@@ -56,7 +54,7 @@ def least_squares_forecasts(
     3    3.0
     Name: forecast, dtype: float64
     """
-    code = _SCHEMES[one_of("scheme", scheme, _SCHEMES)]
+    code = SCHEMES[one_of("scheme", scheme, SCHEMES)]
     horizon = whole("horizon", horizon)
     needed = whole("window", window) + horizon
     if predictors is None:

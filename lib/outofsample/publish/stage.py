@@ -1,0 +1,106 @@
+"""Laying out the files that Sphinx reads: written pages, executed chapters and nothing else.
+
+The contents of `book/` go to the top of the site and the chapters to `notebooks/`. In the
+sources, links are relative paths to `.md` and `.py` files, so that they also work in an editor.
+"""
+
+import posixpath
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from outofsample.publish import scores
+from outofsample.publish.outputs import read_tree
+from outofsample.publish.pages import LINK, as_page
+from outofsample.publish.sources import read_text, read_yaml
+
+_PLACEHOLDER = re.compile(r"^<!-- scorecard: (\w+) -->$", re.MULTILINE)
+
+
+def _part_of(entry: Mapping[str, Any]) -> str | None:
+    """The notebook folder that a part of the table of contents draws on, if any."""
+    for chapter in entry.get("chapters", ()):
+        pieces = str(chapter.get("glob") or chapter.get("file")).split("/")
+        if pieces[0] == "notebooks":
+            return pieces[1]
+    return None
+
+
+def contents(book: Path, parts: set[str]) -> tuple[dict[str, Any], dict[str, str]]:
+    """The table of contents cut down to these parts, and the title of each part in it."""
+    toc = read_yaml(book / "_toc.yml")
+    toc["parts"] = [entry for entry in toc.get("parts", ()) if _part_of(entry) in (None, *parts)]
+    titles = {part: e.get("caption", part) for e in toc["parts"] if (part := _part_of(e))}
+    return toc, titles
+
+
+def _relink(text: str, page: str, pages: set[str], parts: set[str]) -> str:
+    """Point links at the staged files. A link into a part that is left out becomes plain text."""
+
+    def replace(match: re.Match[str]) -> str:
+        target = posixpath.normpath(posixpath.join(posixpath.dirname(page), match[2]))
+        folder, _, rest = target.partition("/")
+        if folder == "notebooks":
+            if rest.split("/")[0] not in parts:
+                return match[1]
+            target = target.removesuffix(".py") + ".ipynb"
+        elif target not in pages and posixpath.dirname(target) == "book":
+            return match[1]
+        return f"[{match[1]}](/{target.removeprefix('book/')}{match[3] or ''})"
+
+    return LINK.sub(replace, text)
+
+
+def _scorecard(what: str, page: str, tables: list[scores.Table], titles: Mapping[str, str]) -> str:
+    """What stands in for `<!-- scorecard: totals -->`, `all`, or the name of a part."""
+    root = "../" * (page.count("/") - 1)
+    if what == "totals":
+        summary = f"In this build: {scores.in_words(tables)}."
+        return f"{summary}\n\n{scores.totals_html(tables, titles, root)}\n"
+    if what != "all":
+        own = [table for table in tables if table.paper == what]
+        return f"In this build: {scores.in_words(own)}.\n\n{scores.tables_html(own, root)}\n"
+    sections = []
+    for paper, title in titles.items():
+        if own := [table for table in tables if table.paper == paper]:
+            sections += [f'<span id="scores-{paper}"></span>', f"## {title}"]
+            sections += [_scorecard(paper, page, tables, titles), scores.differences_html(own)]
+    return "\n\n".join(sections) + "\n"
+
+
+def staged_files(
+    book: Path, notebooks: Mapping[str, Any], tables: list[scores.Table]
+) -> dict[str, bytes]:
+    """Every source file of the site, by its relative name."""
+    parts = {name.split("/")[0] for name in notebooks}
+    toc, titles = contents(book, parts)
+    listing = yaml.safe_dump(toc, sort_keys=False, allow_unicode=True)
+    files = read_tree(book / "book")
+    # A page at the top of book/ that the contents no longer list is a left-out part's overview.
+    pages = {f"book/{name}" for name in files if name.endswith(".md")}
+    listed = {f"{name.removesuffix('.md')}.md" for name in re.findall(r"book/\S+", listing)}
+    for page in [page for page in pages - listed if posixpath.dirname(page) == "book"]:
+        pages.remove(page)
+        del files[page.removeprefix("book/")]
+
+    for page in pages:
+        pieces = _PLACEHOLDER.split(_relink(read_text(book / page), page, pages, parts))
+        pieces[1::2] = [_scorecard(what, page, tables, titles) for what in pieces[1::2]]
+        files[page.removeprefix("book/")] = "".join(pieces).encode()
+    for name, notebook in notebooks.items():
+
+        def relink(text: str, page: str = f"notebooks/{name}.py") -> str:
+            return _relink(text, page, pages, parts)
+
+        files[f"notebooks/{name}.ipynb"], figures = as_page(notebook, name, relink)
+        files.update(figures)
+
+    config = read_yaml(book / "_config.yml")
+    config["bibtex_bibfiles"] = sorted(name for name in files if name.endswith(".bib"))
+    files["_config.yml"] = yaml.safe_dump(config, allow_unicode=True).encode()
+    files["_toc.yml"] = re.sub(r"(?<=: )book/", "", listing).encode()
+    files["_static/scorecard.csv"] = scores.as_csv(tables)
+    return files

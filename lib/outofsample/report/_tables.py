@@ -1,0 +1,89 @@
+"""The book's one table style, as HTML that also reads well without the book's stylesheet."""
+
+import html
+import itertools
+import numbers
+from collections.abc import Hashable, Mapping
+from typing import Any
+
+import pandas as pd
+
+from outofsample.report.scorecard import _DIFFERS, _Cell, _for_cell
+
+
+def number_text(value: Any, digits: int) -> str:
+    """A value as a reader should see it: true minus signs, and a dash for what is missing."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        return "–" if value is None or value is pd.NA or value is pd.NaT else str(value)
+    if pd.isna(value):
+        return "–"
+    if isinstance(value, numbers.Integral):
+        text = f"{int(value):,}" if abs(int(value)) >= 10_000 else str(value)
+    else:
+        text = f"{float(value):z,.{digits}f}" if abs(float(value)) < 1e9 else f"{value:.2e}"
+    return text.replace("-", "−")
+
+
+def _levels(label: Hashable) -> tuple[Any, ...]:
+    return label if isinstance(label, tuple) else (label,)
+
+
+def _head(frame: pd.DataFrame) -> str:
+    rows, depth = [], frame.columns.nlevels
+    for level in range(depth):
+        corner = frame.index.names[-1] if level == depth - 1 else None
+        row = f"<th>{html.escape(str(corner))}</th>" if corner else "<td></td>"
+        labels = (_levels(column)[: level + 1] for column in frame.columns)
+        for label, run in itertools.groupby(labels):
+            span = len(list(run))
+            row += f'<th scope="col" colspan="{span}">{html.escape(str(label[-1]))}</th>'
+        rows.append(f"<tr>{row}</tr>")
+    return "".join(rows)
+
+
+def _body_cell(value: Any, digits: int | None, cell: _Cell | None) -> str:
+    if digits is None:
+        digits = len(cell.published.partition(".")[2]) if cell else 3
+    text = html.escape(number_text(value, digits))
+    if cell is None:
+        return f'<td class="text">{text}</td>' if isinstance(value, str) else f"<td>{text}</td>"
+    theirs = f"<br><small>{cell.published.replace('-', '−')}</small>"
+    if cell.verdict == _DIFFERS:
+        return f'<td class="differs" title="Outside the tolerance">≠ {text}{theirs}</td>'
+    return f"<td>{text}{theirs}</td>"
+
+
+def table_html(
+    frame: pd.DataFrame,
+    caption: str,
+    *,
+    digits: Any = None,
+    note: str = "",
+    anchor: str = "",
+    cells: Mapping[tuple[int, int], _Cell] | None = None,
+) -> str:
+    """A frame as a table. Outer levels of a row label become headings over groups of rows."""
+    if isinstance(digits, Mapping):
+        digits = {...: None, **digits}
+    body, group = [], ()
+    for i, row in enumerate(frame.index):
+        *outer, name = _levels(row)
+        if tuple(outer) != group:
+            group = tuple(outer)
+            heading = html.escape(", ".join(map(str, outer)))
+            body.append(f'<tr class="group"><th colspan="{frame.shape[1] + 1}">{heading}</th></tr>')
+        values = "".join(
+            _body_cell(
+                frame.iat[i, j], _for_cell("digits", digits, row, column), (cells or {}).get((i, j))
+            )
+            for j, column in enumerate(frame.columns)
+        )
+        body.append(f'<tr><th scope="row">{html.escape(str(name))}</th>{values}</tr>')
+    identifier = f' id="{anchor}"' if anchor else ""
+    footer = f'<p class="oos-note">{html.escape(note)}</p>' if note else ""
+    return (
+        f'<div class="oos-table tex2jax_ignore mathjax_ignore"{identifier}>'
+        f'<p class="oos-caption">{html.escape(caption)}</p><div class="oos-scroll" tabindex="0">'
+        f"<table><thead>{_head(frame)}</thead><tbody>{''.join(body)}</tbody></table>"
+        f"</div>{footer}</div>"
+    )
