@@ -1,0 +1,130 @@
+"""Time each benchmark beside its peers, check that they agree, and print Markdown tables."""
+
+import argparse
+import importlib
+import os
+import platform
+import subprocess
+import sys
+import tempfile
+import time
+import tracemalloc
+from pathlib import Path
+
+from threadpoolctl import threadpool_limits
+
+from outofsample import parallel
+
+
+def cases():
+    files = sorted(Path(__file__).parent.glob("bench_*.py"))
+    return [case for file in files for case in importlib.import_module(file.stem).CASES]
+
+
+def best_time(function, clock, patience=2.0):
+    """The answer, and the fastest of up to 15 runs within about `patience` seconds."""
+    times = []
+    while len(times) < 15 and sum(times) < patience:
+        start = clock()
+        answer = function()
+        times.append(clock() - start)
+    return answer, min(times)
+
+
+def peak_megabytes(function):
+    """Numba allocates through Python, so tracemalloc sees the kernels' arrays as well as NumPy's."""
+    tracemalloc.start()
+    function()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak / 1e6
+
+
+def compile_seconds(name):
+    """The first call less the second, in a new process with no compiled kernels."""
+    with tempfile.TemporaryDirectory() as empty:
+        command = [sys.executable, __file__, "--first-call", name]
+        environment = {**os.environ, "NUMBA_CACHE_DIR": empty}
+        return float(subprocess.check_output(command, env=environment))
+
+
+def first_call(name):
+    work = next(case for case in cases() if case.name == name).prepare(1)
+    first, second = (best_time(work.ours, time.perf_counter, 1e-9)[1] for _ in range(2))
+    print(first - second)
+
+
+def duration(seconds):
+    return f"{seconds:.3g} s" if seconds >= 1 else f"{1000 * seconds:.3g} ms"
+
+
+def measure(case, clock, rough):
+    """Rows for the table of speeds, a row for the table of costs, and remarks."""
+    work = case.prepare(1)
+    work.ours()
+    parallel.configure()
+    answer, every = best_time(work.ours, clock)
+    parallel.configure(threads=1)
+    with threadpool_limits(1):
+        _, one = best_time(work.ours, clock)
+
+    speeds = []
+    for number, peer in enumerate(work.peers):
+        theirs, seconds = best_time(peer.run, clock)  # the peer may use every core
+        peer.check(answer, theirs)
+        seconds /= peer.share
+        goal = f"{case.target:g}×" + (f" / {case.aim:g}×" if case.aim else "")
+        goal += " MISSED" if seconds / every < case.target else ""
+        name = peer.name + (f" (timed on {peer.share:.0%})" if peer.share < 1 else "")
+        ratios = [f"{r:.0f}×" if r >= 10 else f"{r:.1f}×" for r in (seconds / one, seconds / every)]
+        times = [duration(seconds), duration(every)]
+        speeds.append([case.name, name, *times, *ratios, "" if number else goal])
+
+    remarks = []
+    if work.observations:
+        each = 1e9 / work.observations
+        text = f"{case.name}: {one * each:.2f} ns an observation on one thread"
+        text += f" and {every * each:.2f} on all"
+        if work.floor:
+            work.floor()
+            text += f"; the floor on one thread is {best_time(work.floor, clock)[1] * each:.2f}"
+        remarks.append(text + ".")
+
+    memory, large = peak_megabytes(work.ours), case.prepare(10)
+    with threadpool_limits(1):
+        growth = best_time(large.ours, clock)[1] / one, peak_megabytes(large.ours) / memory
+    compiling = "" if rough else f"{compile_seconds(case.name):.1f} s"
+    cost = [case.name, f"{memory:.2g} MB" if memory < 10 else f"{memory:.0f} MB", compiling]
+    return speeds, [*cost, *(f"{factor:.1f}×" for factor in growth)], remarks
+
+
+def table(header, rows):
+    lines = [header, ["---"] * len(header), *rows]
+    return "\n".join(f"| {' | '.join(line)} |" for line in lines) + "\n"
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", default="", help="rows whose name contains this")
+    parser.add_argument("--cpu", action="store_true", help="on a busy machine: use CPU time")
+    parser.add_argument("--first-call", help=argparse.SUPPRESS)
+    args = parser.parse_args()
+    if args.first_call:
+        return first_call(args.first_call)
+
+    clock = time.process_time if args.cpu else time.perf_counter
+    speeds, costs, remarks = [], [], []
+    for case in cases():
+        if args.only.lower() in case.name.lower():
+            print(case.name, file=sys.stderr)
+            rows, cost, notes = measure(case, clock, args.cpu)
+            speeds, costs, remarks = speeds + rows, [*costs, cost], remarks + notes
+    header = ["Work", "Peer", "Peer's time", "Ours", "One thread", "All threads", "Target / aim"]
+    print(table(header, speeds))
+    print(table(["Work", "Peak memory", "Compiling", "Time at 10×", "Memory at 10×"], costs))
+    print(*remarks, sep="\n")
+    print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}")
+
+
+if __name__ == "__main__":
+    main()
