@@ -1,0 +1,292 @@
+"""Many forecasts at once: superior predictive ability and the model confidence set.
+
+Every function takes `losses`, a table with one row a period and one column a forecast. For one
+series it uses the stationary bootstrap. A two-level row index (firm, period) makes it a panel,
+which may be unbalanced: firms are drawn with replacement and then blocks within each firm drawn,
+as in Mundt, Alfarano and Milaković (2020). That treats firms as independent of each other. If
+common shocks move the loss differentials, average over firms in each period and test that series.
+"""
+
+import math
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from outofsample._inputs import Data, between, one_of
+from outofsample.errors import InputError
+from outofsample.inference._losses import Losses
+from outofsample.kernels._multiple import count_reaching, raise_to_range
+from outofsample.results import Result, TestResult
+
+__all__ = ["MCSResult", "SPAResult", "mcs", "spa", "spa_by_benchmark"]
+
+_RECENTRINGS = ("lower", "consistent", "upper")
+# With few observations a draw can equal the statistic. Rounding must not decide such a tie.
+_TIE = 1 - 1e-9
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class SPAResult(TestResult):
+    """What `spa` returns.
+
+    Attributes
+    ----------
+    pvalues : mapping
+        The p-value under each recentring: ``lower``, ``consistent`` and ``upper``.
+    best : hashable
+        The rival with the largest statistic.
+    by_model : pandas.DataFrame
+        A row a rival: the benchmark's mean loss less the rival's (``difference``), its bootstrap
+        ``standard_error`` and their ratio (``statistic``).
+    """
+
+    pvalues: Mapping[str, float]
+    best: Hashable
+    by_model: pd.DataFrame
+
+    def _findings(self) -> Mapping[str, Any]:
+        bounds = [self.pvalues["lower"], self.pvalues["upper"]]
+        return {**super()._findings(), "Lower, upper p": bounds, "Strongest rival": self.best}
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class MCSResult(Result):
+    """What `mcs` returns.
+
+    Attributes
+    ----------
+    pvalues : pandas.Series
+        For each forecast, in the order of the columns, the size at which it leaves the set.
+    included, excluded : list
+        The forecasts with a p-value above `size`, best first, and the rest, first to leave first.
+    mean_losses : pandas.Series
+    """
+
+    pvalues: pd.Series
+    included: list[Hashable]
+    excluded: list[Hashable]
+    mean_losses: pd.Series
+
+    def _findings(self) -> Mapping[str, Any]:
+        def listed(names: list[Hashable]) -> list[str]:
+            return [f"{name} (p = {self.pvalues[name]:.3g})" for name in names]
+
+        return {"In the set": listed(self.included), "Excluded": listed(self.excluded) or "none"}
+
+
+def _inverse(errors: np.ndarray) -> np.ndarray:
+    return np.divide(1, errors, out=np.zeros_like(errors), where=errors > 0)
+
+
+def _superiority(
+    sample: Losses, benchmark: int, studentize: bool, recentrings: tuple[str, ...]
+) -> tuple[float, dict[str, float]]:
+    """The SPA statistic, and its p-value under each recentring."""
+    gaps, errors, ratios = sample.against(benchmark)
+    if not gaps.any() and not errors.any():
+        return math.nan, dict.fromkeys(recentrings, math.nan)
+    # The benchmark's own entry is zero, which is the statistic's floor.
+    statistic = float((ratios if studentize else gaps).max())
+    weights = _inverse(errors) if studentize else (errors > 0).astype(float)
+    # A rival whose t-ratio is below the threshold keeps its handicap in the bootstrap.
+    thresholds = {
+        "lower": 0.0,
+        "consistent": -math.sqrt(2 * math.log(math.log(sample.nobs))),
+        "upper": -math.inf,
+    }
+    pvalues = {}
+    for name in recentrings:
+        centres = np.where(ratios < thresholds[name], gaps, 0.0)
+        count = count_reaching(sample.draws, benchmark, weights, centres, statistic * _TIE)
+        pvalues[name] = (1 + count) / (1 + sample.draws.shape[1])
+    return statistic, pvalues
+
+
+def spa(
+    losses: Data,
+    benchmark: Hashable,
+    *,
+    reps: int = 5000,
+    block_size: float = 4,
+    seed: int = 0,
+    recentre: str = "consistent",
+    studentize: bool = True,
+) -> SPAResult:
+    """Test whether any rival beats the benchmark, allowing for how many were tried.
+
+    This is Hansen's (2005) test of superior predictive ability. ``studentize=False`` with
+    ``recentre="upper"`` is White's (2000) reality check.
+
+    Parameters
+    ----------
+    losses : DataFrame or array_like, shape (P, K)
+        The loss of each forecast, the benchmark included, in each period. A two-level index
+        (firm, period) makes it a panel. No value may be missing.
+    benchmark : hashable
+        A column's name; for an array, its position.
+    reps : int
+        Bootstrap draws. They also give the standard errors.
+    block_size : float
+        Mean length of a block. Make it longer than the forecast horizon.
+    seed : int
+    recentre : {"consistent", "lower", "upper"}
+        Which rivals the bootstrap treats as tied with the benchmark: all but the clearly worse,
+        only those that did better in the sample, or all. It selects ``pvalue`` from ``pvalues``.
+    studentize : bool
+        Divide each mean loss differential by its standard error.
+
+    Returns
+    -------
+    SPAResult
+        The statistic is the largest t-ratio. If no rival has a smaller mean loss than the
+        benchmark it is 0 and the p-value is 1. No p-value is below 1 / (reps + 1).
+
+    Examples
+    --------
+    >>> errors = np.random.default_rng(0).normal(size=(300, 3)) * [1.0, 1.0, 0.7]
+    >>> result = spa(pd.DataFrame(errors**2, columns=["naive", "a", "b"]), "naive")
+    >>> result.best, result.pvalue < 0.01
+    ('b', True)
+    """
+    one_of("recentre", recentre, _RECENTRINGS)
+    one_of("studentize", studentize, (True, False))
+    if np.ndim(benchmark) and not isinstance(benchmark, tuple):
+        raise InputError("benchmark must be the name of a column of losses, not a series")
+    sample = Losses(losses, reps, block_size, seed)
+    names = sample.names.tolist()
+    if benchmark not in names:
+        raise InputError(f"benchmark {benchmark!r} is not among the columns of losses: {names}")
+    position = names.index(benchmark)
+    statistic, pvalues = _superiority(sample, position, studentize, _RECENTRINGS)
+
+    rivals = np.flatnonzero(np.arange(len(names)) != position)
+    figures = np.column_stack(sample.against(position))[rivals]
+    copies = ~figures.any(axis=1)
+    strength = np.where(copies, -np.inf, figures[:, 2 if studentize else 0])
+    note = ""
+    if copies.all():
+        note = "Every rival's losses are identical to the benchmark's, so there is nothing to test."
+    elif copies.any():
+        listed = ", ".join(str(names[rival]) for rival in rivals[copies])
+        note = f"Identical to the benchmark, and so without effect on the test: {listed}."
+    white = not studentize and recentre == "upper"
+    return SPAResult(
+        name="White's reality check" if white else "Test of superior predictive ability",
+        null=f"no rival has a smaller expected loss than {benchmark}",
+        alternative=f"at least one rival has a smaller expected loss than {benchmark}",
+        statistic=statistic,
+        pvalue=pvalues[recentre],
+        pvalues=pvalues,
+        best=names[rivals[strength.argmax()]],
+        by_model=pd.DataFrame(
+            figures, sample.names[rivals], ["difference", "standard_error", "statistic"]
+        ),
+        nobs=sample.nobs,
+        choices={**sample.choices, "recentre": recentre, "studentize": studentize},
+        note=note,
+    )
+
+
+def spa_by_benchmark(
+    losses: Data,
+    *,
+    reps: int = 5000,
+    block_size: float = 4,
+    seed: int = 0,
+    recentre: str = "consistent",
+    studentize: bool = True,
+) -> pd.Series:
+    """The p-value of `spa` with each forecast in turn as the benchmark, from one bootstrap.
+
+    Examples
+    --------
+    >>> errors = np.random.default_rng(0).normal(size=(300, 3)) * [1.0, 1.0, 0.7]
+    >>> spa_by_benchmark(errors**2).round(2).tolist()
+    [0.0, 0.0, 1.0]
+    """
+    one_of("recentre", recentre, _RECENTRINGS)
+    one_of("studentize", studentize, (True, False))
+    sample = Losses(losses, reps, block_size, seed)
+    tests = [_superiority(sample, k, studentize, (recentre,)) for k in range(len(sample.names))]
+    return pd.Series([pvalues[recentre] for _, pvalues in tests], sample.names, name="pvalue")
+
+
+def _elimination(ratios: np.ndarray) -> tuple[list[int], list[float]]:
+    """The order in which models leave, and the largest t-ratio in the set as each does."""
+    ratios = ratios.copy()
+    np.fill_diagonal(ratios, -np.inf)
+    rows, left = np.arange(len(ratios)), np.ones(len(ratios), bool)
+    nemesis = ratios.argmax(axis=1)
+    order, statistics = [], []
+    for _ in rows[1:]:
+        worst = int(np.where(left, ratios[rows, nemesis], -np.inf).argmax())
+        order.append(worst)
+        statistics.append(float(ratios[worst, nemesis[worst]]))
+        left[worst], ratios[:, worst] = False, -np.inf
+        stale = left & (nemesis == worst)
+        nemesis[stale] = ratios[stale].argmax(axis=1)
+    return [*order, int(left.argmax())], statistics
+
+
+def mcs(
+    losses: Data, *, size: float = 0.10, reps: int = 5000, block_size: float = 4, seed: int = 0
+) -> MCSResult:
+    """The forecasts that cannot be told from the best (Hansen, Lunde and Nason, 2011).
+
+    While the largest t-ratio between any two forecasts in the set (the range statistic) is
+    significant, the worse of that pair leaves. Identical forecasts get the same p-value.
+
+    Parameters
+    ----------
+    losses : DataFrame or array_like, shape (P, K)
+        As in `spa`.
+    size : float
+        In large samples the set holds the best forecast with probability at least ``1 - size``.
+    reps, block_size, seed
+        As in `spa`.
+
+    Returns
+    -------
+    MCSResult
+
+    Examples
+    --------
+    >>> errors = np.random.default_rng(0).normal(size=(300, 3)) * [1.5, 1.0, 1.0]
+    >>> sorted(mcs(pd.DataFrame(errors**2, columns=["naive", "a", "b"])).included)
+    ['a', 'b']
+    """
+    size = between("size", size, 0, 1)
+    sample = Losses(losses, reps, block_size, seed)
+    names = sample.names.tolist()
+    _, errors, ratios = np.stack([sample.against(k) for k in range(len(names))], axis=1)
+    order, statistics = _elimination(ratios)
+
+    # The order does not depend on the draws. Going through it backwards, each set is the last
+    # with one more model, so every pair is visited once and not once a round.
+    weights, present = _inverse(errors), np.zeros(len(names))
+    largest, pvalues = np.zeros(reps), np.ones(len(names))
+    present[order[-1]] = 1
+    for model, statistic in zip(order[-2::-1], statistics[::-1], strict=True):
+        raise_to_range(sample.draws, model, weights[model] * present, largest)
+        pvalues[model] = (1 + np.count_nonzero(largest >= statistic * _TIE)) / (1 + reps)
+        present[model] = 1
+    pvalues[order] = np.maximum.accumulate(pvalues[order])
+
+    twins = np.argwhere(np.triu((errors == 0) & (ratios == 0), 1))
+    pairs = "; ".join(f"{names[i]} and {names[j]}" for i, j in twins[:5])
+    more = f"; and {len(twins) - 5} more pairs" if len(twins) > 5 else ""
+    return MCSResult(
+        name=f"Model confidence set ({100 * (1 - size):g}%)",
+        null="the forecasts in the set have the same expected loss",
+        alternative="one of them has a larger expected loss than another",
+        pvalues=pd.Series(pvalues, sample.names, name="pvalue"),
+        included=[names[k] for k in order[::-1] if pvalues[k] > size],
+        excluded=[names[k] for k in order if pvalues[k] <= size],
+        mean_losses=pd.Series(sample.means, sample.names, name="mean_loss"),
+        nobs=sample.nobs,
+        choices={"size": size, "statistic": "range", **sample.choices},
+        note=f"Identical losses: {pairs}{more}." if pairs else "",
+    )
