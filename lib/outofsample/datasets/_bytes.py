@@ -5,6 +5,7 @@ import codecs
 import gzip
 import io
 import lzma
+import re
 import zipfile
 import zlib
 from pathlib import Path, PurePosixPath
@@ -17,7 +18,7 @@ MAX_BYTES = 500_000_000
 _MAX_LAYERS = 2
 _TABLES = {".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods", ".dta", ".parquet", ".gz"}
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
-_STREAMS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh9": bz2.open, b"\xfd7zXZ": lzma.open}
+_STREAMS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -114,7 +115,15 @@ def _guess_encoding(data: bytes, notes: list[str]) -> str:
     try:
         if not data.isascii():
             data.decode("utf-8")
-    except UnicodeDecodeError:
+    except UnicodeDecodeError as error:
+        text = data.decode("utf-8", "replace")
+        stray = text.count("\ufffd")
+        if len(text) - len(text.encode("ascii", "ignore")) > 2 * stray and b"\0" not in data:
+            row = data.count(b"\n", 0, error.start) + 1
+            raise InputError(
+                f"the text is UTF-8 except in row {row}; retype that row, or if the file has "
+                f"another encoding, {_ENCODING_OPTION}"
+            ) from None
         notes.append(
             "The text is not UTF-8 and was read as Windows-1252. "
             f"If names look wrong, {_ENCODING_OPTION}."
@@ -142,8 +151,11 @@ def to_utf8(data: bytes, encoding: str | None, notes: list[str]) -> bytes:
         ) from None
     # Old Windows programs end a file with Ctrl-Z, and some pad it with zeros.
     data = data.rstrip(b"\x1a\0")
-    if b"\0" in data or data.startswith(b"%PDF"):
+    if data.startswith(b"%PDF") or re.search(rb"[\x01-\x08].*\0|\0.*[\x01-\x08]", data[:500], re.S):
         raise binary
+    if (zero := data.find(b"\0")) >= 0:
+        row = data.count(b"\n", 0, zero) + 1
+        raise InputError(f"row {row} holds a zero byte, so the file is damaged or is not text")
     if b"\r" in data:
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     return data

@@ -12,6 +12,7 @@ from outofsample.errors import InputError
 MAX_ROWS = 20_000_000
 MAX_COLUMNS = 20_000
 MAX_CELLS = 100_000_000
+MAX_SHEET_CELLS = 20_000_000
 
 MISSING = frozenset(
     ["", ".", "..", "...", "…", "-", "--", "---", "–", "—", "−", "?", ":", "\\n", "#n/a n/a"]
@@ -19,23 +20,28 @@ MISSING = frozenset(
     + ["none", "nil", "missing", "#n/a", "#na", "#nv", "#div/0!", "#value!", "#num!", "#ref!"]
     + ["#null!", "#name?"]
 )
-_MISSING = pa.array(sorted(MISSING))
+_MISSING = pc.SetLookupOptions(pa.array(sorted(MISSING)))
+# Arrow is slow to infer the type of a Python scalar, and a wide sheet would pay for each column.
+EMPTY = pa.scalar("", pa.string())
+NULL = pa.scalar(None, pa.string())
+_FALSE = pa.scalar(False, pa.bool_())
 
 
-def check_size(rows: int, columns: int) -> None:
+def check_size(rows: int, columns: int, *, is_sheet: bool = False) -> None:
     """Refuse a table that is larger than the documented limits."""
     for count, limit, what in (
         (rows, MAX_ROWS, "rows"),
         (columns, MAX_COLUMNS, "columns"),
-        (rows * columns, MAX_CELLS, "cells"),
+        (rows * columns, MAX_SHEET_CELLS if is_sheet else MAX_CELLS, "cells"),
     ):
         if count > limit:
-            raise InputError(f"the table has {count:,} {what}, and the limit is {limit:,}")
+            hint = "; delete any stray cell far from the table, or save it as CSV" * is_sheet
+            raise InputError(f"the table has {count:,} {what}, and the limit is {limit:,}{hint}")
 
 
 def mask(flags: pa.Array) -> np.ndarray:
     """Arrow's booleans as NumPy's, with null as False."""
-    return flags.fill_null(False).to_numpy(zero_copy_only=False)
+    return flags.fill_null(_FALSE).to_numpy(zero_copy_only=False)
 
 
 def matches(text: pa.Array, pattern: str) -> np.ndarray:
@@ -74,13 +80,13 @@ class Cells:
 
     def filled(self) -> np.ndarray:
         """Which cells hold anything."""
-        written = mask(pc.not_equal(self.text, ""))
+        written = mask(pc.not_equal(self.text, EMPTY))
         return written if self.stored is None else written | ~np.isnan(self.stored)
 
     def written(self) -> pa.Array:
         """The text, with null for every spelling of a missing value."""
-        absent = pc.is_in(pc.ascii_lower(self.text), value_set=_MISSING)
-        return pc.if_else(absent, pa.scalar(None, pa.string()), self.text)
+        absent = pc.is_in(pc.ascii_lower(self.text), options=_MISSING)
+        return pc.if_else(absent, NULL, self.text)
 
     def as_text(self) -> "Cells":
         """The column with its stored numbers written out."""

@@ -2,6 +2,7 @@
 
 import difflib
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -15,13 +16,13 @@ import pyarrow.compute as pc
 
 from outofsample import _inputs
 from outofsample.datasets import _dates, _numbers
-from outofsample.datasets._cells import Cells, Grid, listing, quote
+from outofsample.datasets._cells import EMPTY, NULL, Cells, Grid, listing, quote
 from outofsample.datasets._layout import Body, find_table, name_key
 from outofsample.errors import InputError
 
 _DATE_NAME = re.compile(
-    r"|.*date|date(time|s)?|datum|fecha|time(stamp)?|period|ds|cutoff|day|week|month|quarter|year"
-    r"|yyyy(mm(dd)?)?|yearmo(nth)?|ym|caldt"
+    r"|.*(?<!up)(?<!to)(?<!candi)date|date(time|s)|datum|fecha|time(stamp)?|ds|cutoff|day|caldt"
+    r"|(period|month|quarter|year)(end)?|yyyy(mm(dd)?)?|yearmo(nth)?|ym"
 )
 
 
@@ -137,6 +138,16 @@ def _counts_rows(cells: Cells) -> bool:
     )
 
 
+def _to_text(cells: Cells) -> Any:
+    """A column as strings. Labels that look the same are made the same, so that they group."""
+    text = cells.as_text().text
+    if not pc.all(pc.string_is_ascii(text)).as_py():
+        coded = pc.replace_substring(text, "\xa0", " ").dictionary_encode()
+        labels = [unicodedata.normalize("NFC", label) for label in coded.dictionary.to_pylist()]
+        text = pa.array(labels, pa.string()).take(coded.indices)
+    return pd.array(pc.if_else(pc.equal(text, EMPTY), NULL, text), dtype="str")
+
+
 def _plan(body: Body, columns: Sequence[Column], keep: bool) -> list[tuple[str, str, int]]:
     """The name, kind and position of each column of the result, in the file's order."""
     found = locate(body.names, columns)
@@ -201,9 +212,7 @@ def convert(
                 row = body.rows[np.argmax(infinite)]
                 raise InputError(f"row {row}, column {quote(place[0])}: the value is infinite")
         else:
-            text = body.columns[at].as_text().text
-            text = pc.if_else(pc.equal(text, ""), pa.scalar(None, pa.string()), text)
-            data[name] = pd.array(text, dtype="str")
+            data[name] = _to_text(body.columns[at])
     frame = pd.DataFrame(data, index=pd.Index(body.rows, name="row"))
     frame.attrs["notes"] = tuple(body.notes)
     return frame

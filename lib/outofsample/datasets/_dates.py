@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from outofsample.datasets._cells import Cells, mask, matches, quote
+from outofsample.datasets._cells import EMPTY, NULL, Cells, mask, matches, quote
 from outofsample.errors import InputError
 
 MONTH = (
@@ -83,7 +83,7 @@ def _floats(field: str, text: pa.Array) -> np.ndarray:
     elif field == "mark":
         numbers = pc.equal(text, ".")
     else:
-        numbers = pc.if_else(pc.equal(text, ""), pa.scalar(None, pa.string()), text)
+        numbers = pc.if_else(pc.equal(text, EMPTY), NULL, text)
     return numbers.cast(pa.float64()).to_numpy(zero_copy_only=False)
 
 

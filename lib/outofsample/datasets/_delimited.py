@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
-from outofsample.datasets._cells import Cells, Grid, check_size
+from outofsample.datasets._cells import EMPTY, Cells, Grid, check_size
 from outofsample.datasets._layout import is_value, is_word
 from outofsample.errors import InputError
 
@@ -24,7 +24,7 @@ _PADDING = " \t\n\v\f\xa0\u2007\u2009\u200b\u202f\u3000\ufeff"
 
 def trimmed(text: pa.Array) -> pa.Array:
     """Strings without padding, and empty where they were null."""
-    return pc.utf8_trim(text.fill_null(""), _PADDING)
+    return pc.utf8_trim(text.fill_null(EMPTY), _PADDING)
 
 
 def _split(line: str, delimiter: str) -> list[str]:
@@ -51,7 +51,7 @@ def _delimiter(lines: list[str]) -> str:
         for line in lines:
             cells = [cell.strip() for cell in _split(line, delimiter)[:30]]
             if any(map(is_value, cells)):
-                total += 1 - sum(map(is_word, cells)) / len(cells)
+                total += (len(cells) - sum(map(is_word, cells))) / max(len(cells), 2)
             total += 0.01 * (len(cells) > 1)
         return total * (0.9 if delimiter == " " else 1)
 

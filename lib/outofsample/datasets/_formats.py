@@ -58,7 +58,7 @@ def _check_extent(data: bytes) -> None:
                 for cell in _CELL_WITH_VALUE.finditer(start + stream.read()):
                     rows = max(rows, int(cell[2]))
                     letters.add(cell[1])
-            check_size(rows, max(map(_column_number, letters)))
+            check_size(rows, max(map(_column_number, letters)), is_sheet=True)
 
 
 def _sheet_column(values: tuple[Any, ...]) -> Cells:
@@ -86,7 +86,7 @@ def _sheets(data: bytes, sheet: str | None, first: str, notes: list[str]) -> Ite
         with _reading("workbook"):
             cells = book.get_sheet_by_name(name)
             if cells.end:
-                check_size(cells.end[0] + 1, cells.end[1] + 1)
+                check_size(cells.end[0] + 1, cells.end[1] + 1, is_sheet=True)
             rows = cells.to_python(skip_empty_area=False) if cells.end else []
         chosen = []
         if sheet is None and len(every) > 1 and name_key(name) != name_key(first):
@@ -106,6 +106,8 @@ def _typed_column(values: pd.Series) -> Cells:
     if isinstance(values.dtype, pd.DatetimeTZDtype):
         at_midnight = values.dropna().eq(values.dropna().dt.normalize()).all()
         values = values.dt.tz_localize(None) if at_midnight else values.dt.tz_convert(None)
+    if values.dtype == np.float32:  # Stata's default type: keep 0.1 from becoming 0.100000001.
+        values = pd.Series(pa.array(values).cast("string").cast("double"), dtype=float)
     if values.dtype.kind == "f":
         return Cells(pa.repeat("", len(values)), values.to_numpy(float, na_value=np.nan))
     text = pa.array(values if values.dtype.kind in "iuM" else values.astype("str")).cast("string")

@@ -12,10 +12,8 @@ from outofsample.datasets._cells import MISSING, Cells, Grid, listing, quote
 from outofsample.datasets._dates import MONTH
 from outofsample.errors import InputError
 
-# How many rows at each end are searched for titles and notes.
-_MARGIN = 200
 _VALUE = re.compile(
-    r"[-+−–($€£¥\s]{0,4}(\d[\d'’\s]*([.,]\d+)*[.,]?|[.,]\d+)(e[-+−]?\d+)?[-%)$€£¥\s]{0,4}"
+    r"[-+−–($€£¥\s]{0,4}(\d+(['’\s]\d{3})*([.,]\d+)*\.?|[.,]\d+)(e[-+−]?\d+)?[-%)$€£¥\s]{0,4}"
     r"|\d{1,4}[-/.:]\d{1,2}([-/.]\d{1,4})?([t\s]+\d\d?:[\d:.+\-\sapmzutc]+)?"
     r"|\d\d?[-/.]\d{4}|\d{4}[-:/\s]?[qm]\d\d?|(q\d[-/\s]?|\dq)\d{2,4}"
     rf"|(\d{{1,4}}(st|nd|rd|th)?[-/.\s]*)?{MONTH}[-/.,'\s]*\d[-/\d,:\s]*|\d{{4}}[-\s]?{MONTH}",
@@ -57,9 +55,19 @@ def is_word(cell: str) -> bool:
     return cell.lower() not in MISSING and not is_value(cell)
 
 
+def _margin(grid: Grid) -> int:
+    """How many rows at each end are searched for titles and notes: fewer if they are long."""
+    return max(30, min(200, 20_000 // len(grid.columns)))
+
+
 def _count(row: Row) -> int:
     """How many cells are filled."""
     return len(row) - row.count("")
+
+
+def _is_caption(row: Row) -> bool:
+    """Whether a row is a label with one value, like "Exported, 2024-01-05"."""
+    return is_word(next(filter(None, row))) and sum(map(is_value, row)) == 1
 
 
 def _header_by_shape(rows: list[Row]) -> int | None:
@@ -71,7 +79,7 @@ def _header_by_shape(rows: list[Row]) -> int | None:
     widths = [max(_count(rows[at]) for at in run) for run in runs]
     wide = [run for run, width in zip(runs, widths, strict=True) if 2 * width > max(widths)]
     enough = min(3, max(map(len, wide)))
-    wide = [run for run in wide if len(run) >= enough]
+    wide = [run for run in wide if len(run) >= enough or not _is_caption(rows[run[0]])]
     for run in wide:
         sample = [rows[at] for at in run[-20:]]
         used = [at for at, cells in enumerate(zip(*sample, strict=True)) if any(cells)]
@@ -103,7 +111,8 @@ def find_header(rows: list[Row], wanted: Collection[str]) -> int:
     """Which of the first rows is the header. `wanted` holds the keys of names to expect."""
     by_shape = _header_by_shape(rows)
     if wanted:
-        hits = [len({name_key(cell) for cell in row[:200]}.intersection(wanted)) for row in rows]
+        above = rows if by_shape is None else rows[: by_shape + 20]
+        hits = [len(set(map(name_key, row)).intersection(wanted)) for row in above]
         best = int(np.argmax(hits))
         if by_shape is None:
             by_shape = best if hits[best] else None
@@ -122,7 +131,9 @@ def _is_note(row: Row, valued: list[int], set_apart: bool) -> bool:
         return is_word(lone) and (len(row) > 1 or set_apart or " " in lone)
     label = row[valued[0]]
     if is_word(label) and not label[0].isdigit():
-        return set_apart or " " in label or _SUMMARY.match(label) is not None
+        sparse = sum(is_value(row[column]) for column in valued) < len(valued) - 1
+        prose = label.count(" ") > (0 if sparse else 1)
+        return set_apart or prose or _SUMMARY.match(label) is not None
     return len(valued) > 1 and not label and _SUMMARY.match(row[0]) is not None
 
 
@@ -144,11 +155,13 @@ def _trim(grid: Grid, positions: np.ndarray, head: list[Row], notes: list[str]) 
     ]
     if not valued:
         return positions
+    # Missing values alone may be an observation, except where dates or names are dashed out too.
     top = [head[0][column] for column in valued]
-    if len(top) > 1 and any(map(is_word, top)) and not any(map(is_value, head[0])):
+    units = any(map(is_word, top)) or set(head[0]) <= {"", "-", "--", "---"}
+    if len(top) > 1 and units and not any(map(is_value, head[0])):
         notes.append(_skipped("which has no values", positions[:1], head))
         positions = positions[1:]
-    foot = positions[-_MARGIN:]
+    foot = positions[-_margin(grid) :]
     rows = grid.rows(foot)
     gaps = np.flatnonzero(np.diff(foot) > 1)
     # A blank row sets the foot apart only in a table that is not spaced out with them.
@@ -201,7 +214,7 @@ def cut(
     columns = [column.take(positions) for column in grid.columns]
     kept = [at for at, name in enumerate(names) if name or columns[at].filled().any()]
     return Body(
-        [" ".join(names[at].split()) for at in kept],
+        [unicodedata.normalize("NFC", " ".join(names[at].split())) for at in kept],
         [columns[at] for at in kept],
         positions + 1,
         grid.delimiter,
@@ -218,8 +231,7 @@ def find_table(grid: Grid, wanted: Collection[str] = ()) -> Body:
         return cut(grid, grid.names, None, np.arange(height), notes)
     if not len(positions):
         raise InputError("there are no rows of data")
-    # Very wide tables are judged on fewer rows, so that the search takes a bounded time.
-    head: list[Row] = [*grid.rows(positions[: max(30, min(_MARGIN, 20_000 // len(grid.columns)))])]
+    head: list[Row] = [*grid.rows(positions[: _margin(grid)])]
     at = find_header(head, wanted)
     if at:
         notes.append(_skipped("above the header", positions[:at], head))

@@ -83,7 +83,7 @@ def numerals(cells: Cells) -> Numerals:
 def mostly_numbers(cells: Cells) -> bool:
     """Whether at least half of the values are numbers, judged on a spread of them."""
     text = cells.written().drop_null()
-    if not len(text):
+    if not len(text) or (len(text) <= 10_000 and _plain(text) is not None):
         return True
     stored = 0 if cells.stored is None else int((~np.isnan(cells.stored)).sum())
     sample = _clean(text.take(np.linspace(0, len(text) - 1, min(len(text), 1000)).astype(int)))

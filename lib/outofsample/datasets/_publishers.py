@@ -11,7 +11,7 @@ import pandas as pd
 from outofsample.datasets import _formats
 from outofsample.datasets._cells import Grid, listing
 from outofsample.datasets._columns import Column, choose_table, convert
-from outofsample.datasets._layout import Body, cut, name_key
+from outofsample.datasets._layout import Body, cut, is_value, name_key
 from outofsample.datasets._timeline import dated
 from outofsample.errors import InputError
 
@@ -37,6 +37,10 @@ FRENCH_COLUMNS = {
     ],
     "size": ["Lo 30", "Med 40", "Hi 30"],
 }
+# Other sorts, returns without dividends and other regions' factors have the same column names.
+_FRENCH_LOOKALIKE = re.compile(
+    r"formed_on_(?!me(?![a-z]))|wout_div|(?<!research_data)_[35]_factors|_factor[._]", re.IGNORECASE
+)
 _DATE_NAMES = ("yyyymm", "yearmo", "sasdate", "observation_date", "caldt", "month", "period", "")
 _DATE = Column("date", "date", _DATE_NAMES)
 _FREQUENCIES = {"M": "monthly", "Q": "quarterly"}
@@ -167,31 +171,43 @@ def philadelphia_fed(path: Path, name: str, table: str) -> pd.DataFrame:
 
 
 def _french_blocks(grid: Grid) -> list[tuple[str, int, np.ndarray]]:
-    """The title, header position and row positions of each monthly table in a stacked file."""
+    """The title, header position and row positions of each table of months in a stacked file."""
     positions = grid.filled()
-    if not len(positions):
+    if len(grid.columns) < 3 or not len(positions):
         return []
-    labels = grid.columns[0].take(positions).as_text().text.to_pylist()
-    # A row of data begins with a date, and the tables of years have only four digits there.
-    is_data = np.array([re.fullmatch(r"\d[-/.\d]{3,9}", label) is not None for label in labels])
+    labels, second, third = (
+        column.take(positions).as_text().text.to_pylist() for column in grid.columns[:3]
+    )
+    # Rows are told by their figures, so that one with a damaged date stays and is reported.
+    is_data = [sum(map(is_value, cells)) >= 2 for cells in zip(labels, second, third, strict=True)]
     edges = np.flatnonzero(np.diff(is_data, prepend=False, append=False))
     blocks = []
     for start, stop in zip(edges[::2], edges[1::2], strict=True):
-        if start and len(labels[start]) > 4:
-            title = " ".join(grid.rows(positions[start - 2 : start - 1])[0]) if start > 1 else ""
-            blocks.append((title.lower(), int(positions[start - 1]), positions[start:stop]))
-            after = grid.rows(positions[stop : stop + 1])
-            if after and labels[stop] and re.fullmatch(r"-?\d+[.,]\d+", after[0][1:2][0]):
-                raise InputError(f"row {positions[stop] + 1}: {labels[stop]!r} is not a date")
+        if start and is_value(labels[start]) and len(labels[start]) > 4:
+            *title, header = grid.rows(positions[max(start - 2, 0) : start])
+            if not any(header[2:]):
+                raise InputError(f"row {positions[start - 1] + 1} interrupts a table")
+            words = " ".join(title[0]).lower() if title else ""
+            blocks.append((words, int(positions[start - 1]), positions[start:stop]))
     return blocks
+
+
+def _is_daily(grid: Grid, rows: np.ndarray) -> bool:
+    """Whether a table's dates are days or weeks, which the library writes as YYYYMMDD."""
+    first = [row[0] for row in grid.rows(rows[:3])]
+    return all(re.fullmatch(r"\d{8}", day) for day in first) and len(
+        {day[:6] for day in first}
+    ) < len(first)
 
 
 def french(path: Path, name: str, table: str) -> pd.DataFrame:
     """One monthly table from a file of Kenneth French's data library."""
     expected = FRENCH_COLUMNS[name]
+    if _FRENCH_LOOKALIKE.search(path.name):
+        raise OtherSeries("its name is that of another of the library's files")
     problem = InputError("there is no monthly table under a row of column names")
     for grid in _formats.grids(path):
-        blocks = _french_blocks(grid) if len(grid.columns) > 1 else []
+        blocks = _french_blocks(grid)
         if not blocks:
             continue
         titled = [block for block in blocks if re.search(FRENCH_TABLES[table], block[0])]
@@ -204,7 +220,7 @@ def french(path: Path, name: str, table: str) -> pd.DataFrame:
             names = ["", *names, *[""] * len(grid.columns)][: len(grid.columns)]
             grid = dataclasses.replace(grid, widths=None)
         keys = {name_key(label) for label in names}
-        daily = len(grid.rows(rows[:1])[0][0]) == 8 and len(rows) > 3000
+        daily = _is_daily(grid, rows)
         # The twelve-industry and five-factor files overlap with ours, but are other series.
         if daily or not keys.issuperset(map(name_key, expected)) or keys & {"rmw", "chems"}:
             problem = OtherSeries(f"it is not the monthly file with columns {listing(expected)}")
