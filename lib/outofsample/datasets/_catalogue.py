@@ -201,7 +201,7 @@ def read_vintage(item: Item, path: Path, table: str = "value_weighted") -> Vinta
                 raise
             return None
         except InputError as error:
-            problem, hinted = re.subn(r"; [^;]*--(dayfirst|decimal).*", "", str(error))
+            problem, hinted = re.subn(r"; [^;]*--(dayfirst|decimal|encoding).*", "", str(error))
             remedy = "; correct it, or use the file as the publisher saved it"
             raise InputError(problem + remedy * hinted) from None
         filled = frame.index[frame.notna().any(axis=1)]

@@ -110,13 +110,14 @@ def calendar(cells: Cells) -> Calendar:
     """Split a column's dates into fields. Each distinct spelling is read once."""
     coded = cells.as_text().written().dictionary_encode()
     text, codes = coded.dictionary, coded.indices.fill_null(-1).to_numpy()
-    fields = {field: np.full(len(text), np.nan) for field in _FIELDS + _CLOCK}
     try:
         text.slice(0, 100).cast(pa.timestamp("us"))  # A failing cast is slow, so fail on a few.
         ready = text.cast(pa.timestamp("us")).to_numpy(zero_copy_only=False)
-        return Calendar(text, codes, fields, ready)
+        unused = np.full(len(text), np.nan)
+        return Calendar(text, codes, dict.fromkeys(_FIELDS + _CLOCK, unused), ready)
     except pa.ArrowInvalid:
         ready = np.full(len(text), _NOT_A_TIME)
+    fields = {field: np.full(len(text), np.nan) for field in _FIELDS + _CLOCK}
     left, rest = np.arange(len(text)), pc.ascii_lower(text)
     for space in "\xa0\u202f":
         rest = pc.replace_substring(rest, space, " ")
