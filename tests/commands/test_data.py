@@ -200,7 +200,7 @@ def test_list(run, server, tmp_path, old_file, monkeypatch):
     chapters.mkdir(parents=True)
     call = 'load_source("fred", name="CFNAI", covering=end)\n'
     (chapters / "early.py").write_text('end = "2005-02"\n' + call)
-    (chapters / "late.py").write_text('end = "2010-12"\n' + call)
+    (chapters / "late.py").write_text("year = 2010\n" + call.replace("end", 'f"{year}-12"'))
     (chapters / "firms.py").write_text("from outofsample.datasets import annual_panel\n")
     monkeypatch.setenv("OUTOFSAMPLE_BOOK", str(tmp_path / "book"))
     old_file.with_name("GDPC1.csv").write_text("")

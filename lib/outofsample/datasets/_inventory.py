@@ -58,6 +58,10 @@ def _dates_needed(text: str, item: Item) -> Iterator[str]:
     }
 
     def value(node: ast.expr) -> object:
+        if isinstance(node, ast.JoinedStr):
+            return "".join(str(value(part)) for part in node.values)
+        if isinstance(node, ast.FormattedValue):
+            return value(node.value)
         return node.value if isinstance(node, ast.Constant) else constants.get(ast.unparse(node))
 
     for call in ast.walk(tree):
