@@ -153,9 +153,14 @@ def spa(
     """
     one_of("recentre", recentre, _RECENTRINGS)
     one_of("studentize", studentize, (True, False))
-    if np.ndim(benchmark) and not isinstance(benchmark, tuple):
+    if isinstance(benchmark, list | np.ndarray | pd.Series | pd.DataFrame):
         raise InputError("benchmark must be the name of a column of losses, not a series")
-    sample = Losses(losses, reps, block_size, seed)
+    return _spa(Losses(losses, reps, block_size, seed), benchmark, recentre, studentize)
+
+
+def _spa(
+    sample: Losses, benchmark: Hashable, recentre: str = "consistent", studentize: bool = True
+) -> SPAResult:
     names = sample.names.tolist()
     if benchmark not in names:
         raise InputError(f"benchmark {benchmark!r} is not among the columns of losses: {names}")
@@ -259,8 +264,11 @@ def mcs(
     ['a', 'b']
     """
     size = between("size", size, 0, 1)
-    sample = Losses(losses, reps, block_size, seed)
-    names = sample.names.tolist()
+    return _mcs(Losses(losses, reps, block_size, seed), size)
+
+
+def _mcs(sample: Losses, size: float) -> MCSResult:
+    names, reps = sample.names.tolist(), sample.draws.shape[1]
     _, errors, ratios = np.stack([sample.against(k) for k in range(len(names))], axis=1)
     order, statistics = _elimination(ratios)
 
