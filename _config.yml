@@ -1,3 +1,7 @@
+# Marks this folder as a book that `outofsample build` can build, and gives its layout's version.
+outofsample:
+  format: 1
+
 title: Out of Sample
 author: the Out of Sample authors
 copyright: "2026"
@@ -21,11 +25,11 @@ sphinx:
     autodoc_member_order: bysource
     autodoc_typehints: none
     napoleon_use_ivar: true
-    bibtex_reference_style: author_year
+    default_role: py:obj
+    add_module_names: false
+    toc_object_entries: false
     bibtex_default_style: plain
     myst_heading_anchors: 3
     nb_merge_streams: true
     nb_code_prompt_show: Show the code
     nb_code_prompt_hide: Hide the code
-    # Some works in the bibliography are cited only by parts that a copy may leave out.
-    suppress_warnings: [bibtex.duplicate_label]

@@ -1,6 +1,7 @@
 """Where the book's sources and the user's cache are."""
 
 import os
+import re
 import sys
 from pathlib import Path
 
@@ -27,7 +28,8 @@ def current_book() -> Path:
     if named := os.environ.get(BOOK_VARIABLE):
         return Path(named)
     for folder in (Path.cwd(), *Path.cwd().parents):
-        if (folder / "_toc.yml").is_file() and (folder / "data" / "published").is_dir():
+        config = folder / "_config.yml"
+        if os.path.isfile(config) and re.search(rb"(?m)^outofsample:", config.read_bytes()):
             return folder
     return shipped_book()
 

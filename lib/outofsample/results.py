@@ -9,6 +9,11 @@ from typing import Any, ClassVar
 __all__ = ["Result", "TestResult"]
 
 
+def _label(key: str) -> str:
+    words = key.replace("_", " ").replace("mspe", "MSPE")
+    return words[:1].upper() + words[1:]
+
+
 def _text(value: Any) -> str:
     if isinstance(value, float):
         return "undefined" if math.isnan(value) else f"{value:.4g}"
@@ -94,5 +99,5 @@ class TestResult(Result):
     details: Mapping[str, Any] = field(default_factory=dict)
 
     def _findings(self) -> Mapping[str, Any]:
-        details = {key.replace("_", " "): value for key, value in self.details.items()}
+        details = {_label(key): value for key, value in self.details.items()}
         return {"Statistic": self.statistic, "p-value": self.pvalue, **details}

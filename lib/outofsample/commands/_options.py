@@ -33,3 +33,14 @@ def check_scheduler(address: str) -> None:
         from outofsample._dask import connect
 
         connect(address).close()
+
+
+def add_parts_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--parts",
+        nargs="+",
+        action="extend",
+        default=[],
+        metavar="PART",
+        help="only these folders of notebooks/, such as clark_west",
+    )

@@ -5,7 +5,12 @@ from pathlib import Path
 from typing import Any
 
 from outofsample._paths import current_book
-from outofsample.commands._options import add_execution_options, check_scheduler, positive
+from outofsample.commands._options import (
+    add_execution_options,
+    add_parts_option,
+    check_scheduler,
+    positive,
+)
 
 
 def register(subparsers: Any) -> None:
@@ -15,9 +20,7 @@ def register(subparsers: Any) -> None:
     parser.add_argument(
         "--jobs", type=positive, metavar="N", help="chapters at a time (default: one a core)"
     )
-    parser.add_argument(
-        "--parts", nargs="+", default=[], metavar="PART", help="only these folders of notebooks/"
-    )
+    add_parts_option(parser)
     parser.set_defaults(handler=_handle)
 
 

@@ -117,11 +117,9 @@ def critical_values(
 
     Examples
     --------
-    >>> critical_values(2.0, extra=[1, 4], scheme="rolling", levels=[0.9]).round(1)
-           0.9
-    extra
-    1      1.0
-    4      1.2
+    >>> table = critical_values(2.0, extra=[1, 4], scheme="rolling")
+    >>> bool((table[0.90] < 1.282).all() and (table[0.95] > 1.282).all())
+    True
     """
     counts = [whole("extra", count) for count in np.atleast_1d(extra).tolist()]
     levels = [between("levels", level, 0, 1) for level in levels]

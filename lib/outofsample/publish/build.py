@@ -20,7 +20,7 @@ from outofsample.publish.citations import read_citations
 from outofsample.publish.outputs import WORK, OutputFolder
 from outofsample.publish.pages import as_download
 from outofsample.publish.render import render
-from outofsample.publish.sources import Source, find_sources
+from outofsample.publish.sources import Source, find_sources, read_config
 from outofsample.publish.stage import contents, staged_files
 
 _SOURCE_FOLDERS = ("book", "notebooks", "data", "lib")
@@ -100,8 +100,11 @@ def build(
     out = out.resolve()
     if any(out.is_relative_to(book / name) for name in _SOURCE_FOLDERS):
         raise InputError(f"--out {out} is inside the book's sources; choose another folder")
+    if out == book:
+        raise InputError(f"--out {out} would mix results into notebooks/; choose another folder")
     if out.exists() and not out.is_dir():
         raise InputError(f"--out {out} is a file, not a folder")
+    read_config(book)
     sources = find_sources(book, parts)
     _, titles = contents(book, {source.part for source in sources})
     if unlisted := [source for source in sources if source.part not in titles]:

@@ -48,6 +48,27 @@ def _fold_solutions(cells: list[Any]) -> list[Any]:
     return folded
 
 
+def _figure(output: Any, root: str) -> tuple[str, bytes, str]:
+    """A figure's place in the site, its image, and HTML that shows it and links to full size."""
+    image = base64.b64decode(output.data["image/png"])
+    place = f"_static/figures/{hashlib.sha256(image).hexdigest()[:16]}.png"
+    (width, height), alt = output.metadata["size"], html.escape(output.metadata["alt"])
+    tag = f'<img src="{root}{place}" alt="{alt}" width="{width}" height="{height}">'
+    return place, image, f'<a class="oos-figure" href="{root}{place}">{tag}</a>'
+
+
+def borrowed_figure(notebooks: Mapping[str, Any], wanted: str, root: str) -> str:
+    """For `<!-- figure: part/chapter 2 -->`, that chapter's second figure, if the book has it."""
+    name, _, number = wanted.partition(" ")
+    cells = notebooks[name].cells if name in notebooks else ()
+    outputs = [output for cell in cells for output in cell.get("outputs", ())]
+    found = [pair for pair in itertools.pairwise(outputs) if "alt" in pair[0].get("metadata", {})]
+    for position, (image, caption) in enumerate(found, 1):
+        if str(position) == number:
+            return f"<div>{_figure(image, root)[2]}{caption.data['text/html']}</div>\n"
+    return ""
+
+
 def as_page(
     executed: Any, name: str, relink: Callable[[str], str]
 ) -> tuple[bytes, dict[str, bytes]]:
@@ -57,16 +78,9 @@ def as_page(
         if cell.cell_type == "markdown":
             cell.source = relink(cell.source)
         for output in cell.get("outputs", ()):
-            if "alt" not in output.get("metadata", {}):
-                continue
-            image = base64.b64decode(output.data["image/png"])
-            place = f"_static/figures/{hashlib.sha256(image).hexdigest()[:16]}.png"
-            figures[place] = image
-            (width, height), alt = output.metadata["size"], html.escape(output.metadata["alt"])
-            output.data = {
-                "text/html": f'<a class="oos-figure" href="../../{place}"><img src="../../{place}" '
-                f'alt="{alt}" width="{width}" height="{height}"></a>'
-            }
+            if "alt" in output.get("metadata", {}):
+                place, figures[place], text = _figure(output, "../../")
+                output.data = {"text/html": text}
     link = (
         f'<p class="oos-download"><a href="../../_sources/notebooks/{name}.ipynb" download>'
         f"Download this notebook</a> or re-run it: <code>outofsample run {name}</code></p>"

@@ -13,6 +13,7 @@ import yaml
 from outofsample.errors import InputError
 
 PROFILES = ("quick", "book", "paper")
+_FORMAT = 1
 
 
 def unknown(kind: str, name: str, known: Iterable[str]) -> InputError:
@@ -39,6 +40,15 @@ def read_yaml(path: Path) -> dict[str, Any]:
     if not isinstance(content, dict):
         raise InputError(f"{path} must hold names and values")
     return content
+
+
+def read_config(book: Path) -> dict[str, Any]:
+    """A book's settings for Jupyter Book, once its layout is known to be one that we can read."""
+    config = read_yaml(book / "_config.yml")
+    ours = config.pop("outofsample", None)
+    if isinstance(ours, dict) and ours.get("format", _FORMAT) != _FORMAT:
+        raise InputError(f"{book} is a book of format {ours['format']}; upgrade outofsample")
+    return config
 
 
 @dataclass(frozen=True)

@@ -14,10 +14,11 @@ import yaml
 
 from outofsample.publish import scores
 from outofsample.publish.outputs import read_tree
-from outofsample.publish.pages import LINK, as_page
-from outofsample.publish.sources import read_text, read_yaml
+from outofsample.publish.pages import LINK, as_page, borrowed_figure
+from outofsample.publish.reference import reference_markdown
+from outofsample.publish.sources import read_config, read_text, read_yaml
 
-_PLACEHOLDER = re.compile(r"^<!-- scorecard: (\w+) -->$", re.MULTILINE)
+_PLACEHOLDER = re.compile(r"^<!-- (scorecard|reference|figure): (.+) -->$", re.MULTILINE)
 
 
 def _part_of(entry: Mapping[str, Any]) -> str | None:
@@ -54,9 +55,8 @@ def _relink(text: str, page: str, pages: set[str], parts: set[str]) -> str:
     return LINK.sub(replace, text)
 
 
-def _scorecard(what: str, page: str, tables: list[scores.Table], titles: Mapping[str, str]) -> str:
+def _scorecard(what: str, root: str, tables: list[scores.Table], titles: Mapping[str, str]) -> str:
     """What stands in for `<!-- scorecard: totals -->`, `all`, or the name of a part."""
-    root = "../" * (page.count("/") - 1)
     if what == "totals":
         summary = f"In this build: {scores.in_words(tables)}."
         return f"{summary}\n\n{scores.totals_html(tables, titles, root)}\n"
@@ -67,7 +67,7 @@ def _scorecard(what: str, page: str, tables: list[scores.Table], titles: Mapping
     for paper, title in titles.items():
         if own := [table for table in tables if table.paper == paper]:
             sections += [f'<span id="scores-{paper}"></span>', f"## {title}"]
-            sections += [_scorecard(paper, page, tables, titles), scores.differences_html(own)]
+            sections += [_scorecard(paper, root, tables, titles), scores.differences_html(own)]
     return "\n\n".join(sections) + "\n"
 
 
@@ -87,9 +87,16 @@ def staged_files(
         del files[page.removeprefix("book/")]
 
     for page in pages:
-        pieces = _PLACEHOLDER.split(_relink(read_text(book / page), page, pages, parts))
-        pieces[1::2] = [_scorecard(what, page, tables, titles) for what in pieces[1::2]]
-        files[page.removeprefix("book/")] = "".join(pieces).encode()
+
+        def fill(match: re.Match[str], root: str = "../" * (page.count("/") - 1)) -> str:
+            if match[1] == "figure":
+                return borrowed_figure(notebooks, match[2], root)
+            if match[1] == "reference":
+                return reference_markdown(match[2])
+            return _scorecard(match[2], root, tables, titles)
+
+        text = _relink(read_text(book / page), page, pages, parts)
+        files[page.removeprefix("book/")] = _PLACEHOLDER.sub(fill, text).encode()
     for name, notebook in notebooks.items():
 
         def relink(text: str, page: str = f"notebooks/{name}.py") -> str:
@@ -98,7 +105,10 @@ def staged_files(
         files[f"notebooks/{name}.ipynb"], figures = as_page(notebook, name, relink)
         files.update(figures)
 
-    config = read_yaml(book / "_config.yml")
+    config = read_config(book)
+    sphinx = config.setdefault("sphinx", {})
+    sphinx.setdefault("extra_extensions", []).append("outofsample.publish.sphinx_extension")
+    sphinx.setdefault("config", {}).setdefault("bibtex_reference_style", "round")
     config["bibtex_bibfiles"] = sorted(name for name in files if name.endswith(".bib"))
     files["_config.yml"] = yaml.safe_dump(config, allow_unicode=True).encode()
     files["_toc.yml"] = re.sub(r"(?<=: )book/", "", listing).encode()

@@ -93,7 +93,6 @@ class Chapter:
         Floats are rounded to `digits` decimals, and text is pasted as it is.
         """
         for name, value in values.items():
-            # MyST-NB strips one pair of quotes, and would take a lone number for a float.
             text = number_text(value, digits)
             metadata = {"scrapbook": {"name": name, "mime_prefix": _GLUE}}
             display({f"{_GLUE}text/plain": f"'{text}'"}, raw=True, metadata=metadata)

@@ -1,0 +1,33 @@
+"""Two adjustments to what Jupyter Book does by default."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from sphinxcontrib.bibtex.plugin import register_plugin
+from sphinxcontrib.bibtex.style.referencing import BracketStyle
+from sphinxcontrib.bibtex.style.referencing.author_year import AuthorYearReferenceStyle
+
+
+def _round() -> BracketStyle:
+    return BracketStyle(left="(", right=")", sep="; ", sep2="; ", last_sep="; ")
+
+
+@dataclass
+class _RoundBrackets(AuthorYearReferenceStyle):
+    bracket_parenthetical: BracketStyle = field(default_factory=_round)
+    bracket_textual: BracketStyle = field(default_factory=_round)
+
+
+def _drop_thebe(app: Any, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
+    """Thebe is not used, and its settings are written twice, which is an error in the browser."""
+    context["script_files"][:] = [
+        script
+        for script in context["script_files"]
+        if "thebe" not in f"{script.filename}{script.attributes.get('body')}".lower()
+    ]
+
+
+def setup(app: Any) -> dict[str, bool]:
+    register_plugin("sphinxcontrib.bibtex.style.referencing", "round", _RoundBrackets, force=True)
+    app.connect("html-page-context", _drop_thebe, priority=999)
+    return {"parallel_read_safe": True}

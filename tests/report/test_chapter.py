@@ -1,0 +1,80 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from outofsample.report import chapter as module
+from outofsample.report.chapter import Chapter, as_list
+from outofsample.report.scorecard import _read_printed
+from outofsample.report.tolerances import for_proportion, for_simulation, within
+
+
+@pytest.fixture
+def shown(tmp_path, monkeypatch):
+    """The HTML that a chapter of a one-table book displays."""
+    folder = tmp_path / "data" / "published" / "demo"
+    folder.mkdir(parents=True)
+    (folder / "table_1.csv").write_text("row,a / x,a / y\nmean,1.0,2.00\nt,3,\n")
+    monkeypatch.setenv("OUTOFSAMPLE_BOOK", str(tmp_path))
+    pages = []
+    monkeypatch.setattr(module, "display", lambda data, **_: pages.append(data.get("text/html")))
+    return pages
+
+
+def compare(values, **options):
+    columns = pd.MultiIndex.from_product([["a"], ["x", "y"]])
+    frame, chapter = pd.DataFrame(values, ["mean", "t"], columns), Chapter("demo")
+    chapter.compare("Table 1", frame, caption="c", **{"data": "d", "judged": True, **options})
+    return chapter
+
+
+def test_tolerance_includes_the_papers_rounding(shown):
+    chapter = compare([[1.14, 2.14], [3.59, 9.0]], tolerance=within(0.1))
+    cells = chapter.cells()
+    assert cells["verdict"].tolist() == ["reproduced", "differs", "reproduced"]
+    assert cells["tolerance"].tolist() == pytest.approx([0.15, 0.105, 0.6])
+    assert chapter.tally() == "2 of 3 judged cells are reproduced"
+    assert "≠ 2.14<br><small>2.00</small>" in shown[0]
+
+
+def test_options_by_label_and_missing_values(shown):
+    rules = {"y": within(relative=0.5), ...: within(0)}
+    chapter = compare([[np.nan, 2.9], [3, 0]], tolerance=rules, judged={"t": False, ...: True})
+    assert chapter.cells()["verdict"].tolist() == ["differs", "reproduced", "other data"]
+
+
+def test_a_judged_table_needs_a_rule_and_a_published_file(shown):
+    with pytest.raises(ValueError, match="needs a tolerance"):
+        compare(np.ones((2, 2)))
+    with pytest.raises(ValueError, match="table_9.csv"):
+        Chapter("demo").compare("Table 9", pd.DataFrame(), caption="", data="", judged=False)
+
+
+def test_simulation_rules_are_three_standard_errors_of_the_difference():
+    binomial = for_proportion(reps=5000, paper_reps=5000).width(0.1, 0.1, "", "")
+    assert binomial == pytest.approx(3 * np.sqrt(2 * 0.09 / 5000))
+    general = for_simulation(0.4, reps=900, paper_reps=1600).width(0, 0, "", "")
+    assert general == pytest.approx(3 * np.hypot(0.4, 0.3))
+
+
+def test_labels_stay_text(shown):
+    frame = pd.DataFrame({"<b>$x$</b>": ["<i>"]}, index=["<script>"])
+    Chapter("demo").table(frame, caption="<u>")
+    assert not any(tag in shown[0] for tag in ("<b>", "<i>", "<u>", "<script>"))
+
+
+@pytest.mark.parametrize("value", [["a", "b"], "a,b", "['a', 'b']", '["a", "b"]'])
+def test_lists_survive_papermill(value):
+    assert as_list(value, str) == ["a", "b"]
+
+
+def test_every_published_number_is_in_its_paper(root):
+    """A second route to the transcription: each number must be printed somewhere in the text."""
+    papers = root.parent / "shared" / "papers"
+    if not papers.is_dir():
+        pytest.skip("the papers' texts are not in ../shared/papers")
+    for folder in (path for path in (root / "data" / "published").iterdir() if path.is_dir()):
+        text = next(papers.glob(f"{folder.name.split('_')[0]}-*.txt")).read_text(encoding="utf-8")
+        text = text.replace(",", "").replace(" ", "")
+        for file in folder.glob("*.csv"):
+            absent = [n for n in _read_printed(file).values() if n.lstrip("-0") not in text]
+            assert not absent, file
