@@ -122,7 +122,8 @@ def test_almon_search_is_close_to_nonlinear_least_squares(rng, shape):
     ours, forecast = residuals([last["theta1"], last["theta2"]])
     best = least_squares(lambda theta: residuals(theta)[0], [0.0, 0.0])
     assert last["forecast"] == pytest.approx(forecast)
-    assert ours @ ours < 1.05 * 2 * best.cost
+    explained = 180 * change[19:199].var() - 2 * best.cost
+    assert ours @ ours - 2 * best.cost < 0.01 * explained  # a grid's loss grows with the signal
 
 
 @given(

@@ -74,6 +74,7 @@ def adl_midas(
     -----
     Incomplete quarters are left out of a regression, and `nobs` counts the rest. A forecast needs
     three quarters of a window, and a model may have one parameter for every two observations.
+    The Almon grid is an approximation, which can miss about 1% of the explained variation.
     With vintages, each row of a regression holds the predictor as it stood at that row's origin.
 
     Examples

@@ -144,7 +144,7 @@ def _firm(
 
     # Axes: quarter, months into it, analyst. Months yet to come are guessed from the latest.
     now = before[:, None] + np.arange(4)
-    seen = np.minimum(months[:, None, :], now[:, :, None])
+    seen: np.ndarray = np.minimum(months[:, None, :], now[:, :, None])
     ahead = months[:, None, :] - seen
     expected = (cycle[seen] + _PERSISTENCE**ahead * fortunes[seen]).mean(axis=2, keepdims=True)
     errors = rng.normal(size=(_QUARTERS, 1, 1)) + 0.3 * rng.normal(size=(_QUARTERS, 4, _ANALYSTS))
