@@ -202,8 +202,11 @@ def build_equity_premium(
 
 def _from_embedded() -> tuple[pd.Series, dict[str, pd.Series], tuple[Dataset, ...]]:
     names = ("french_factors", "stock_returns", "bond_yields", "fred_md", "sp500_daily")
-    sources = tuple(load_embedded(name) for name in names)
-    factors, stocks, bonds, macro, daily = (source.frame for source in sources)
+    factors, stocks, bonds, macro, daily = (load_embedded(name).frame for name in names)
+    description = (
+        "Kenneth French's market and bill returns, Stock and Watson's dividend yield, Moody's "
+        "bond yields, FRED-MD's interest rates and prices, and daily closes of the S&P 500"
+    )
     dp = stocks["log_dividend_yield"] / 100
     # The price's change is the total return less a twelfth of the year's dividends.
     total_return = stocks["excess_return"] / 100 + np.log1p(factors["RF"] / 100)
@@ -221,7 +224,7 @@ def _from_embedded() -> tuple[pd.Series, dict[str, pd.Series], tuple[Dataset, ..
             "infl": (macro["CPIAUCSL"] / macro["CPIAUCSL"].shift() - 1).shift(),
             "svar": squares.groupby(squares.index.to_period("M")).sum(),
         },
-        sources,
+        (Dataset(factors, description, "embedded"),),
     )
 
 

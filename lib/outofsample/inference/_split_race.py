@@ -61,7 +61,7 @@ class Race:
         arguments = (
             len(system.y),
             floats(system.x),
-            floats(np.column_stack([u - u.mean(), ar.residuals])).ravel(),
+            u - u.mean() + 1j * ar.residuals,
             ar.intercept,
             ar.slope,
             floats(earlier),

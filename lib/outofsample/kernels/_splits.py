@@ -16,9 +16,11 @@ from outofsample.kernels._jit import Floats, Ints, kernel
 from outofsample.kernels._random import integer, stream
 
 LANES = 64
-# What each sample carries from one date to the next: the rows of `state`.
-_X, _X_MEAN, _Y_MEAN, _SXX, _SXY, _SYY, _EARLIER_MEAN, _U, _W = range(9)
-_TINY = 1e-300  # turns 0 / 0 into 0, where a series has not yet varied
+# What each sample carries from date to date, as places in one flat array. Constant offsets let
+# the compiler see that the rows do not overlap.
+_X, _X_MEAN, _Y_MEAN, _SXX, _SXY, _SYY, _EARLIER_MEAN, _SIZE = range(0, 8 * LANES, LANES)
+_SUM, _SQUARES, _TOTAL, _LARGEST = range(0, 4 * LANES, LANES)
+_TINY = 1e-30  # turns 0 / 0 into 0, where a series has not yet varied
 _RETRY = 1 << 32  # how far apart in a stream the candidates for one date are
 
 
@@ -35,71 +37,75 @@ def _draw_within(key: np.uint64, position: int, calendar: int, offset: int, n: i
         position += _RETRY
 
 
-@kernel(inline=True)
-def draw_shocks(
-    keys: np.ndarray, t: int, calendar: int, offset: int, shocks: Floats, dates: Ints, state: Floats
+@kernel(reorder=True)
+def _forwards(
+    keys: np.ndarray,
+    shocks: np.ndarray,
+    drift: float,
+    rho: float,
+    earlier: int,
+    calendar: int,
+    offset: int,
+    state: Floats,
+    gains: Floats,
 ) -> None:
-    """Give each sample the pair of residuals of a random date."""
-    n = shocks.size // 2
-    if calendar == n:  # every candidate will do, and this loop vectorises
-        for i in range(keys.size):
-            dates[i] = integer(keys[i], t, n)
-    else:
-        for i in range(keys.size):
-            dates[i] = _draw_within(keys[i], offset + t, calendar, offset, n)
-    for i in range(keys.size):
-        at = np.uint64(2 * dates[i])
-        state[_U * LANES + i] = shocks[at]
-        state[_W * LANES + i] = shocks[at + np.uint64(1)]
+    """Build the samples date by date; gains[t] is half of date t's adjusted loss differential."""
+    n, dates, drawn = shocks.size, np.empty(LANES, np.int64), np.empty(LANES, np.complex128)
+    for t in range(gains.shape[0]):
+        # Give each sample the pair of residuals of a random date.
+        for i in range(LANES):
+            dates[i] = integer(keys[i], offset + t, calendar) - offset
+        for i in range(LANES if n < calendar else 0):
+            if not 0 <= dates[i] < n:
+                dates[i] = _draw_within(keys[i], offset + t + _RETRY, calendar, offset, n)
+        for i in range(LANES):
+            drawn[i] = shocks[np.uint64(dates[i])]
 
-
-@kernel(inline=True, reorder=True)
-def _forecast_and_update(
-    t: int, drift: float, rho: float, earlier: int, state: Floats, gains: Floats
-) -> None:
-    """Forecast date `t` from the `t` dates before it, then add it to the regression."""
-    step, shrink, earlier_share = 1 / (t + 1), t / (t + 1), earlier / max(earlier + t, 1)
-    row = np.uint64(t * LANES)
-    for i in range(LANES):
-        x, x_mean = state[_X * LANES + i], state[_X_MEAN * LANES + i]
-        y_mean = state[_Y_MEAN * LANES + i]
-        sxx, sxy = state[_SXX * LANES + i], state[_SXY * LANES + i]
-        dx, dy = x - x_mean, state[_U * LANES + i] - y_mean
-        # The benchmark is y_mean - lead, and the model's forecast is y_mean + slope * dx.
-        lead = earlier_share * (y_mean - state[_EARLIER_MEAN * LANES + i])
-        gains[row + np.uint64(i)] = (dy + lead) * (sxy / (sxx + _TINY) * dx + lead)
-        state[_X_MEAN * LANES + i] = x_mean + step * dx  # Welford's updates
-        state[_Y_MEAN * LANES + i] = y_mean + step * dy
-        state[_SXX * LANES + i] = sxx + shrink * dx * dx
-        state[_SXY * LANES + i] = sxy + shrink * dx * dy
-        state[_SYY * LANES + i] += shrink * dy * dy
-        state[_X * LANES + i] = drift + rho * x + state[_W * LANES + i]
+        # Forecast date t from the t dates before it, and then add it to the regression.
+        step, shrink, earlier_share = 1 / (t + 1), t / (t + 1), earlier / max(earlier + t, 1)
+        row = gains[t]
+        for i in range(LANES):
+            u, w = drawn[i].real, drawn[i].imag
+            dx, dy = state[_X + i] - state[_X_MEAN + i], u - state[_Y_MEAN + i]
+            slope = state[_SXY + i] / (state[_SXX + i] + _TINY)
+            # The model forecasts the mean plus slope * dx, and the benchmark the mean less lead.
+            lead = earlier_share * (state[_Y_MEAN + i] - state[_EARLIER_MEAN + i])
+            state[_X_MEAN + i] += step * dx  # Welford's updates
+            state[_Y_MEAN + i] += step * dy
+            state[_SXX + i] += shrink * dx * dx
+            state[_SXY + i] += shrink * dx * dy
+            state[_SYY + i] += shrink * dy * dy
+            state[_X + i] = drift + rho * state[_X + i] + w
+            row[i] = (dy + lead) * (slope * dx + lead)
 
 
 @kernel(reorder=True)
-def _t_ratios(gains: Floats, first: int, last: int) -> Floats:
-    """Replace rows `first` to `last` of the gains by the t-ratio of the gains from there on.
+def _backwards(gains: Floats, first: int, observed: Floats, wanted: int, reached: Ints) -> Floats:
+    """Replace the gain at each split by the t-ratio of the gains from there to the end.
 
-    Returns each sample's sum of those t-ratios, followed by each sample's largest.
+    Adds to `reached` how many of the first `wanted` samples reach each observed t-ratio.
     """
-    n = gains.size // LANES
-    sums, out = np.zeros(2 * LANES), np.zeros(2 * LANES)
+    n, sums = gains.shape[0], np.zeros(4 * LANES)
     for i in range(LANES):
-        out[LANES + i] = -math.inf
-    for t in range(n - 1, first - 1, -1):
-        row, count = np.uint64(t * LANES), float(n - t)
+        sums[_LARGEST + i] = -math.inf
+    for t in range(first + observed.size, n):  # the dates after the last split
         for i in range(LANES):
-            gain = gains[row + np.uint64(i)]
-            sums[i] += gain
-            sums[LANES + i] += gain * gain
-        if t <= last:
-            for i in range(LANES):
-                spread = max(count * sums[LANES + i] - sums[i] * sums[i], _TINY)
-                ratio = sums[i] * math.sqrt((count - 1) / spread)
-                gains[row + np.uint64(i)] = ratio
-                out[i] += ratio
-                out[LANES + i] = max(out[LANES + i], ratio)
-    return out
+            sums[_SUM + i] += gains[t, i]
+            sums[_SQUARES + i] += gains[t, i] ** 2
+    for split in range(observed.size - 1, -1, -1):
+        row, count, bar, above = gains[first + split], n - first - split, observed[split], 0
+        for i in range(LANES):
+            total, squares = sums[_SUM + i] + row[i], sums[_SQUARES + i] + row[i] ** 2
+            # The root is the slowest step. Single precision halves it, and leaves seven digits.
+            spread = np.float32(abs(count * squares - total**2) + _TINY)
+            ratio = total * math.sqrt(np.float32(count - 1) / spread)
+            sums[_SUM + i], sums[_SQUARES + i] = total, squares
+            sums[_TOTAL + i] += ratio
+            sums[_LARGEST + i] = ratio if ratio > sums[_LARGEST + i] else sums[_LARGEST + i]
+            above += (ratio >= bar) & (i < wanted)
+            row[i] = ratio
+        reached[split] += above
+    return sums
 
 
 @kernel
@@ -110,7 +116,7 @@ def bootstrap_splits(
     stop: int,
     n: int,
     levels: Floats,
-    shocks: Floats,
+    shocks: np.ndarray,
     drift: float,
     rho: float,
     earlier: Floats,
@@ -125,7 +131,7 @@ def bootstrap_splits(
     family : samples with the same seed, family and calendar draw the same dates
     n : dates in a sample
     levels : values from which the predictor starts
-    shocks : the residuals u and w of each date in turn
+    shocks : each date's residuals as the complex number u + iw, so that one load fetches both
     earlier : centred values of the target from before the sample, for the benchmark alone
     calendar, offset : the length of a common calendar, and the sample's place in it
     first, observed : the fewest observations behind a forecast, and the data's t-ratios
@@ -136,35 +142,25 @@ def bootstrap_splits(
     splits = observed.size
     summary, reached = np.empty((stop - start, 3)), np.zeros(splits, np.int64)
     kept = np.empty((splits, stop - start if keep else 0))
-    keys, dates = np.empty(LANES, np.uint64), np.empty(LANES, np.int64)
-    gains = np.empty(n * LANES)
+    keys, gains = np.empty(LANES, np.uint64), np.empty((n, LANES))
     for done in range(0, stop - start, LANES):
-        state = np.zeros(9 * LANES)
+        state, wanted = np.zeros(_SIZE), min(LANES, stop - start - done)
         for i in range(LANES):
             keys[i] = stream(stream(seed, family), start + done + i)
-            date = _draw_within(keys[i], -1, calendar + 1, offset, levels.size)
-            state[_X * LANES + i] = levels[date]
+            state[_X + i] = levels[_draw_within(keys[i], -1, calendar + 1, offset, levels.size)]
             key, total = stream(keys[i], 0), 0.0
             for t in range(earlier.size):
                 total += earlier[np.uint64(integer(key, t, earlier.size))]
-            state[_EARLIER_MEAN * LANES + i] = total / max(earlier.size, 1)
-        for t in range(n):
-            draw_shocks(keys, t, calendar, offset, shocks, dates, state)
-            _forecast_and_update(t, drift, rho, earlier.size, state, gains)
-        totals = _t_ratios(gains, first, first + splits - 1)
+            state[_EARLIER_MEAN + i] = total / max(earlier.size, 1)
+        _forwards(keys, shocks, drift, rho, earlier.size, calendar, offset, state, gains)
+        sums = _backwards(gains, first, observed, wanted, reached)
 
-        wanted = min(LANES, stop - start - done)
         for i in range(wanted):
-            explained = state[_SXY * LANES + i] ** 2 / (state[_SXX * LANES + i] + _TINY)
-            unexplained = max(state[_SYY * LANES + i] - explained, _TINY)
-            summary[done + i, 0] = totals[i] / splits
-            summary[done + i, 1] = totals[LANES + i]
-            summary[done + i, 2] = (n - 2) * explained / unexplained
-        for split in range(splits):
-            row, bar, count = np.uint64((first + split) * LANES), observed[split], 0
+            explained = state[_SXY + i] ** 2 / (state[_SXX + i] + _TINY)
+            summary[done + i, 0] = sums[_TOTAL + i] / splits
+            summary[done + i, 1] = sums[_LARGEST + i]
+            summary[done + i, 2] = (n - 2) * explained / (abs(state[_SYY + i] - explained) + _TINY)
+        for split in range(splits if keep else 0):
             for i in range(wanted):
-                count += gains[row + np.uint64(i)] >= bar
-            reached[split] += count
-            for i in range(wanted if keep else 0):
-                kept[split, done + i] = gains[row + np.uint64(i)]
+                kept[split, done + i] = gains[first + split, i]
     return summary, reached, kept

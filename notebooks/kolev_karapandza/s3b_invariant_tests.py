@@ -1,0 +1,362 @@
+# %% [markdown]
+# # Testing at every split at once
+#
+# **Once the split is no longer anyone's choice, which predictors beat the historical mean?** Taken
+# one at a time, {glue:text}`passed_count` of {glue:text}`count` pass the mean test at 5% when it is
+# run as in the paper. For predictors whose data start late, the paper's figures rest on a benchmark
+# that it does not describe and that its bootstrap does not imitate; with that mended,
+# {glue:text}`mended_count` pass.
+#
+# This chapter covers sections 3.2 and 3.3 and Tables 3 and 4 of {cite:t}`kolev2017`.
+#
+# :::{admonition} Data
+# {glue:text}`data`
+# :::
+
+# %% tags=["parameters"]
+profile = "book"  # quick, book or paper
+scheduler = ""  # address of a Dask cluster; empty means threads on this machine
+data_dir = ""  # the data folder; empty means the default one
+seed = 0
+reps = None  # bootstrap samples; None lets the profile choose
+start = "1926-01"  # first month of the premium
+end = "2010-12"  # last month
+trim = 0.05  # share of the sample at each end in which no split falls
+
+# %% tags=["hide-input"]
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+
+import outofsample as oos
+from outofsample.datasets.equity_premium import PREDICTORS, load_equity_premium
+from outofsample.report.chapter import Chapter
+from outofsample.report.scorecard import published
+from outofsample.report.style import BLUE, ORANGE
+from outofsample.report.tolerances import for_proportion, for_simulation, within
+
+chapter = Chapter("kolev_karapandza", profile=profile, scheduler=scheduler)
+reps = chapter.pick(reps, quick=1999, book=9999, paper=9999)
+data = load_equity_premium(start=start, end=end, data_dir=data_dir)
+premium, predictors = data.premium, data.predictors.rename(columns=PREDICTORS)
+span = str(premium.index[0]), str(premium.index[-1])
+chapter.data(*data.sources, *data.notes, sample=" to ".join(span))
+
+mark = " (stand-in data)" if data.embedded else ""
+label = "stand-in series" if data.embedded else "the publishers' workbooks"
+as_in_paper = not data.embedded and (*span, trim) == ("1926-01", "2010-12", 0.05)
+judged = {
+    name: as_in_paper and name in predictors and key != "eqis"
+    for key, name in PREDICTORS.items()
+}
+
+# %% [markdown]
+# ## Table 3
+#
+# We run the two tests of the [first chapter](s2_every_split.py) on each predictor, beside the
+# [corrected in-sample test](s3a_in_sample.py). The option `history="unmirrored"` is our reading of
+# what the authors did, and is explained below.
+
+
+# %%
+def run(name, history, target=premium):
+    return oos.split_invariant(
+        target, predictors[name], trim=trim, reps=reps, seed=seed, history=history
+    )
+
+
+inside = {name: oos.amihud_hurvich(premium, x) for name, x in predictors.items()}
+results = {name: run(name, "unmirrored") for name in predictors}
+
+# %% [markdown]
+# A replication should have each statistic within 0.1, the in-sample p-value within 0.02, and each
+# bootstrap p-value within simulation error.
+
+# %% tags=["hide-input"]
+rows = {}
+for name, result in results.items():
+    rows[name] = {
+        ("In sample", "t"): inside[name].statistic,
+        ("In sample", "p-value"): inside[name].pvalue / 2,
+        ("Mean test", "t"): result.mean.statistic,
+        ("Mean test", "p-value"): result.mean.pvalue,
+        ("Max test", "t"): result.max.statistic,
+        ("Max test", "p-value"): result.max.pvalue,
+    }
+table3 = pd.DataFrame(rows).T
+chapter.compare(
+    "Table 3",
+    table3.reindex(list(judged)),
+    caption="In-sample and split-invariant tests",
+    data=label,
+    judged=judged,
+    tolerance={
+        "t": within(0.1),
+        ("In sample", "p-value"): within(0.02),
+        ...: for_proportion(reps=reps, paper_reps=9999),
+    },
+    digits=3,
+    note="As in the paper, the in-sample p-value is one tail, on the side of the estimate.",
+)
+pvalues = table3.xs("p-value", axis=1, level=1)
+passed = pvalues.index[pvalues["Mean test"] < 0.05]
+ranks = pvalues.rank().corr()["In sample"]
+chapter.glue(
+    count=len(pvalues),
+    passed_count=len(passed),
+    passed="; ".join(passed) or "none",
+    passed_max="; ".join(pvalues.index[pvalues["Max test"] < 0.05]) or "none",
+    rank_mean=ranks["Mean test"],
+    rank_max=ranks["Max test"],
+    weaker=int((pvalues["Mean test"] > pvalues["In sample"]).sum()),
+)
+
+# %% [markdown]
+# Significant at 5% on the mean test: {glue:text}`passed`. On the max test:
+# {glue:text}`passed_max`.
+#
+# The paper's main claim is that the old quarrel between in-sample and out-of-sample evidence
+# largely goes away once no split is singled out. The rank correlation between the in-sample
+# p-values and those of the mean test is {glue:text}`rank_mean`, and for the max test it is
+# {glue:text}`rank_max`. The mean test gives the larger p-value for {glue:text}`weaker` of the
+# {glue:text}`count` predictors. Some of that is lost power, since early forecasts use little of the
+# data {cite:p}`inouekilian2004`. Some is an unequal contest: the in-sample p-value has been halved
+# after seeing the sign of the slope, whereas the forecasts had to learn the sign.
+#
+# ## Table 4: could one table of critical values serve?
+#
+# A statistic is **pivotal** if its null distribution is the same whatever the predictor is like. If
+# these two were, we could print their percentiles once and skip the bootstrap. We ask for each
+# percentile within simulation error, the root within 0.01 and the correlation within 0.02.
+
+# %% tags=["hide-input"]
+LEVELS = np.array([0.90, 0.95, 0.99])
+
+
+def percentiles(result, shift=0):
+    """Null percentiles; a shift of 1 moves each level by its binomial standard error."""
+    levels = np.clip(LEVELS + shift * np.sqrt(LEVELS * (1 - LEVELS) / reps), 0, 1)
+    points = result.draws.quantile(levels).set_axis(["90%", "95%", "99%"])
+    return points.set_axis(["Mean test", "Max test"], axis=1).unstack()
+
+
+table4 = pd.DataFrame({name: percentiles(r) for name, r in results.items()}).T
+errors = pd.DataFrame(
+    {name: (percentiles(r, 2) - percentiles(r, -2)) / 4 for name, r in results.items()}
+).T
+for column, key in [("Root", "ols_rho"), ("Correlation", "correlation")]:
+    table4["Predictor", column] = [inside[name].details[key] for name in table4.index]
+chapter.compare(
+    "Table 4",
+    table4.reindex(list(judged)),
+    caption="Percentiles of the two statistics under the null",
+    data=label,
+    judged=judged,
+    tolerance={
+        "Root": within(0.01),
+        "Correlation": within(0.02),
+        ...: for_simulation(errors, reps=reps, paper_reps=9999),
+    },
+    digits=2,
+)
+
+# %% tags=["hide-input"]
+figure, axes = plt.subplots(1, 2, figsize=(7.5, 3.1))
+theirs = published("kolev_karapandza", "Table 4")
+correlation = table4["Predictor", "Correlation"]
+for axis, test in zip(axes, ["Mean test", "Max test"], strict=True):
+    axis.plot(
+        theirs["Predictor / Correlation"],
+        theirs[f"{test} / 95%"],
+        "x",
+        color=ORANGE,
+        label="The paper",
+    )
+    axis.plot(
+        correlation, table4[test, "95%"], "o", color=BLUE, ms=4, label="Ours" + mark
+    )
+    axis.set(title=test, xlabel="Correlation of the two shocks")
+axes[0].set_ylabel("5% critical value")
+axes[1].legend()
+chapter.figure(
+    figure,
+    caption="One point a predictor. A pivotal statistic would give a flat line.",
+    alt="Two scatter plots in which the critical value rises as the correlation nears minus one.",
+)
+ordinary = table4[correlation.abs() < 0.5]
+chapter.glue(
+    usual_mean=ordinary["Mean test", "95%"].median(),
+    usual_max=ordinary["Max test", "95%"].median(),
+    top_mean=table4["Mean test", "95%"].max(),
+    top_max=table4["Max test", "95%"].max(),
+)
+
+# %% [markdown]
+# They are nearly pivotal, except where it matters most. With weakly correlated shocks the 5%
+# critical values are about {glue:text}`usual_mean` for the mean and {glue:text}`usual_max` for the
+# max. For valuation ratios they climb as high as {glue:text}`top_mean` and {glue:text}`top_max`,
+# because the bias of the last chapter is at work in every recursive regression too.
+#
+# ## Which historical mean?
+#
+# The premium begins decades before some predictors do. The regression can use only the months that
+# have both, but the historical mean could use every return on record. The paper does not say which
+# it uses, and there are three ways to proceed.
+#
+# | `history` | The benchmark in the data | The benchmark in the bootstrap |
+# |---|---|---|
+# | `"shared"` (the default) | The regression's own months | The same |
+# | `"full"` | All earlier returns too | The same, with the earlier returns resampled among themselves |
+# | `"unmirrored"` | All earlier returns too | The regression's own months |
+#
+# With the longer history the models are **no longer nested**: set the slope to zero, and you get a
+# different mean from the benchmark's. The gap between the forecasts becomes
+#
+# $$
+# \hat y_{2,t} - \hat y_{1,t} = \underbrace{\hat\beta_{t-1} (x_{t-1} - \bar x)}_{\text{the predictor}}
+#   + \underbrace{\bar y_{\text{short}} - \bar y_{\text{long}}}_{\text{nothing to do with it}} ,
+# $$
+#
+# and the test gives the predictor credit for both terms. Here is that calculation for the predictor
+# that starts last.
+
+# %%
+latest = max(predictors, key=lambda name: predictors[name].first_valid_index())
+result = results[latest]
+window = int(trim * result.nobs + 1e-9) - 1
+model = oos.least_squares_forecasts(premium, predictors[latest], window=window)
+long_mean = premium.expanding().mean().shift()
+
+by_hand = oos.clark_west(premium, long_mean, model).statistic
+assert np.isclose(by_hand, result.by_split["statistic"].iloc[0])
+
+# %% [markdown]
+# We tried all three readings on the predictors that start at least five years late. The paper's
+# statistics identify its benchmark, and its percentiles identify its bootstrap.
+
+# %% tags=["hide-input"]
+late = [n for n in predictors if predictors[n].first_valid_index() >= premium.index[60]]
+late = late or [latest]
+readings = {name: {"unmirrored": results[name]} for name in late}
+for name in late:
+    readings[name] |= {history: run(name, history) for history in ("full", "shared")}
+
+paper3, rows = published("kolev_karapandza", "Table 3"), {}
+for name, by in readings.items():
+    rows[name] = {
+        ("Statistic", "Shared"): by["shared"].mean.statistic,
+        ("Statistic", "Long"): by["full"].mean.statistic,
+        ("Statistic", "Paper"): paper3.at[name, "Mean test / t"],
+        ("5% point", "Unmirrored"): by["unmirrored"].draws["mean"].quantile(0.95),
+        ("5% point", "Full"): by["full"].draws["mean"].quantile(0.95),
+        ("5% point", "Paper"): theirs.at[name, "Mean test / 95%"],
+    }
+evidence = pd.DataFrame(rows).T
+chapter.table(evidence, caption="The mean test for late starters" + mark, digits=2)
+chapter.table(
+    pd.DataFrame(
+        {
+            name: {
+                (f"{test.title()} test", history.title()): getattr(result, test).pvalue
+                for test in ("mean", "max")
+                for history, result in by.items()
+            }
+            for name, by in readings.items()
+        }
+    ).T,
+    caption="p-values under each reading" + mark,
+)
+
+# How often would the unmirrored 5% test reject in the mirrored bootstrap's null world?
+sizes = [
+    (by["full"].draws["mean"] > by["unmirrored"].draws["mean"].quantile(0.95)).mean()
+    for by in readings.values()
+]
+mirrored = {name: run(name, "full").mean.pvalue for name in passed}
+points = evidence["5% point"]
+gaps = points.sub(points["Paper"], axis=0).abs().mean()
+chapter.glue(
+    gap_unmirrored=gaps["Unmirrored"],
+    gap_full=gaps["Full"],
+    size_low=f"{min(sizes):.0%}",
+    size_high=f"{max(sizes):.0%}",
+    mended_count=sum(p < 0.05 for p in mirrored.values()),
+    lost="; ".join(name for name, p in mirrored.items() if p >= 0.05) or "none",
+    tally=chapter.tally(),
+)
+
+# %% [markdown]
+# On the publishers' workbooks the paper's statistics are those of the long history. Its critical
+# values are not: in this build they are on average {glue:text}`gap_unmirrored` from those of the
+# unmirrored bootstrap, and {glue:text}`gap_full` from those of the one that mirrors the long
+# history. So the published p-values appear to compare a statistic with the null distribution of a
+# different statistic.
+#
+# What does that cost? In the mirrored bootstrap's world, where the predictor is useless, the
+# unmirrored "5%" test rejects between {glue:text}`size_low` and {glue:text}`size_high` of the time,
+# depending on the predictor. Predictors that pass the mean test as published, but not once the
+# bootstrap is mirrored: {glue:text}`lost`.
+#
+# Both `"full"` and `"shared"` are valid tests, and they can disagree, because the first carries the
+# extra noise of two different means. The question was whether the *predictor* helps, so the library
+# and our own results from here on use `"shared"`.
+#
+# ## Where we depart from the paper
+#
+# In this build {glue:text}`tally`.
+#
+# - **The benchmark's history** is our inference, chosen from three readings because it matches.
+# - **The last two columns of Table 4** contradict the paper's own Table 2, which has the same
+#   roots: 0.98 against 1.00 for the long-term yield, and 0.61 against 0.67 for first-day returns.
+#   Ours agree with Table 2. The second exercise looks at what may have happened.
+# - **Stock variance** has been revised, which changes its statistics but hardly its percentiles.
+# - With over a hundred simulated cells, one or two may fall outside three standard errors through
+#   chance and small revisions to the data.
+#
+# ## Exercises
+#
+# **1.** Why does mirroring raise the critical values? The early returns include the 1930s. Shrink
+# them towards their own mean until they are as calm as the later ones, which leaves the statistic
+# unchanged, and run the mirrored test again.
+
+# %% [markdown] tags=["solution"]
+# Under the null, the second term of the gap adds
+# $2[\operatorname{Var}(\bar y_{\text{long}}) - \operatorname{Cov}(\bar y_{\text{long}}, \bar y_{\text{short}})]$
+# to the expected value of $f_t$. That is zero if returns always have the same variance, and positive
+# if the early ones are the wilder. Whatever gap is left after calming them is due to the changed
+# shape of the distribution: an early mean that happens to be off stays off for the whole sample.
+
+# %% tags=["solution"]
+rows = {}
+for name in late:
+    early = premium.index <= predictors[name].first_valid_index()
+    calm, scale = premium.copy(), premium[~early].std() / premium[early].std()
+    calm[early] = premium[early].mean() + scale * (premium - premium[early].mean())
+    rows[name] = {
+        "Early volatility ÷ later": 1 / scale,
+        "Mirrored": points.at[name, "Full"],
+        "Mirrored, calm": run(name, "full", calm).draws["mean"].quantile(0.95),
+        "Unmirrored": points.at[name, "Unmirrored"],
+    }
+chapter.table(
+    pd.DataFrame(rows).T, caption="5% points of the mean test" + mark, digits=2
+)
+
+# %% [markdown]
+# **2.** Perhaps the roots in Table 4 were estimated on a *bootstrap* sample, such as the last one
+# left in memory, and not on the data. Test that guess with the paper's Tables 1, 2 and 4 alone.
+
+# %% [markdown] tags=["solution"]
+# In a bootstrap sample the estimated root has a mean of about $\hat\rho - (1 + 3\hat\rho)/T$ and a
+# standard deviation of about $\sqrt{(1 - \hat\rho^2)/T}$. If the guess is right, the gaps between
+# the two tables, in those units, should look like standard normal draws. We leave out roots above
+# 0.95, where rounding to two decimals swamps the comparison. The fit is good, which supports the
+# guess but cannot prove it.
+
+# %% tags=["solution"]
+root = published("kolev_karapandza", "Table 2")["Root / Fitted"]
+length = published("kolev_karapandza", "Table 1")["T"][root.index]
+expected = root - (1 + 3 * root) / length
+scores = (theirs["Predictor / Root"] - expected) / np.sqrt((1 - root**2) / length)
+both = {"Table 2": root, "Table 4": theirs["Predictor / Root"], "Gap, in s.d.": scores}
+chapter.table(pd.DataFrame(both)[root < 0.95], caption="The paper's roots", digits=2)

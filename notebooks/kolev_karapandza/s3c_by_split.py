@@ -1,0 +1,317 @@
+# %% [markdown]
+# # Every predictor at every split
+#
+# **A single p-value hides when the evidence arose. What does the whole record look like?** Of
+# {glue:text}`count` predictors, {glue:text}`sometimes` are significant at 5% for some choice of
+# split, and {glue:text}`always` for every choice. A researcher who is free to pick the date can
+# report either verdict for {glue:text}`either` of them.
+#
+# This chapter covers section 3.4 and Figure 2 of {cite:t}`kolev2017`.
+#
+# :::{admonition} Data
+# {glue:text}`data`
+# :::
+
+# %% tags=["parameters"]
+profile = "book"  # quick, book or paper
+scheduler = ""  # address of a Dask cluster; empty means threads on this machine
+data_dir = ""  # the data folder; empty means the default one
+seed = 0
+reps = None  # bootstrap samples; None lets the profile choose
+start = "1926-01"  # first month of the premium
+end = "2010-12"  # last month
+trim = 0.05  # share of the sample at each end in which no split falls
+
+# %% tags=["hide-input"]
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from matplotlib.colors import BoundaryNorm, ListedColormap
+from matplotlib.patches import Patch
+
+import outofsample as oos
+from outofsample.datasets.equity_premium import PREDICTORS, load_equity_premium
+from outofsample.report.chapter import Chapter
+from outofsample.report.style import BLUE, GREY, ORANGE, RED, SKY
+
+chapter = Chapter("kolev_karapandza", profile=profile, scheduler=scheduler)
+reps = chapter.pick(reps, quick=1999, book=9999, paper=9999)
+data = load_equity_premium(start=start, end=end, data_dir=data_dir)
+premium, predictors = data.premium, data.predictors
+mark = " (stand-in data)" if data.embedded else ""
+chapter.data(
+    *data.sources, *data.notes, sample=f"{premium.index[0]} to {premium.index[-1]}"
+)
+
+# %% [markdown]
+# ## How to read a curve of splits
+#
+# The bootstrap of the [first chapter](s2_every_split.py) yields a t-ratio for every split in every
+# sample, so each split gets a p-value of its own at no extra cost. They are in `by_split`, with the
+# out-of-sample $R^2$.
+
+
+# %%
+def by_split(key, history="shared", target=premium):
+    return oos.split_invariant(
+        target, predictors[key], trim=trim, reps=reps, seed=seed, history=history
+    ).by_split
+
+
+curves = {key: by_split(key) for key in predictors}
+
+# %% [markdown]
+# Any one row is an ordinary out-of-sample study. We check the middle one by doing that study.
+
+# %%
+split = curves["dp"].index[len(curves["dp"]) // 2]
+y = premium.loc[predictors["dp"].first_valid_index() + 1 :]
+model = oos.least_squares_forecasts(y, predictors["dp"], window=2).loc[split:]
+benchmark = y.expanding().mean().shift()
+r_squared = 1 - ((y - model) ** 2).sum() / ((y - benchmark)[model.index] ** 2).sum()
+
+row = curves["dp"].loc[split]
+assert np.isclose(row["r_squared"], r_squared)
+assert np.isclose(row["statistic"], oos.clark_west(y, benchmark, model).statistic)
+
+# %% [markdown]
+# Three things are easy to get wrong in the pictures that follow.
+#
+# - **A point describes the future, not the present.** The value at 1970 scores all forecasts from
+#   1970 to the end. If the evidence vanishes as the split moves through 1974, it is because 1974
+#   was a *good* year for the predictor and has just been dropped.
+# - **Neighbouring points are almost the same test.** Twenty years of significant splits may all
+#   rest on one later episode. The right-hand end uses few forecasts, and jumps about.
+# - **The two measures answer different questions.** The p-value asks whether the true slope is
+#   zero. The $R^2$ asks whether the *estimated* model beat the mean. A real but faint predictor can
+#   have a small p-value and a negative $R^2$.
+#
+# ## All of them at a glance
+
+
+# %% tags=["hide-input"]
+def years(index):
+    return index.year + (index.month - 1) / 12
+
+
+pvalues = pd.DataFrame({key: curve["pvalue"] for key, curve in curves.items()})
+pvalues = pvalues.reindex(pd.period_range(pvalues.index.min(), pvalues.index.max()))
+limits = years(pvalues.index)[[0, -1]]
+shades = ["#03304B", BLUE, "#A9D6F2", "#E9E9E9"]
+figure, axis = plt.subplots(figsize=(7.5, 1.4 + 0.23 * len(curves)))
+axis.imshow(
+    pvalues.T,
+    cmap=ListedColormap(shades),
+    norm=BoundaryNorm([0, 0.01, 0.05, 0.10, 1.01], 4),
+    extent=(*limits, len(curves), 0),
+    aspect="auto",
+    interpolation="nearest",
+)
+axis.hlines(range(len(curves) + 1), *limits, color="white", linewidth=2)
+axis.set_yticks(np.arange(len(curves)) + 0.5, [PREDICTORS[key] for key in curves])
+axis.tick_params(axis="y", length=0)
+axis.grid(False)
+axis.set_xlabel("Date of the first forecast" + mark)
+keys = ["p < 0.01", "p < 0.05", "p < 0.10", "Not significant"]
+handles = [
+    Patch(color=shade, label=key) for shade, key in zip(shades, keys, strict=True)
+]
+figure.legend(handles=handles, loc="outside upper right", ncols=4)
+chapter.figure(
+    figure,
+    caption="The p-value that each split would give. Darker is stronger evidence; white "
+    "means that the predictor has no split there.",
+    alt="A heat map with one row a predictor and one column a split date, shaded by p-value.",
+)
+share = (pvalues < 0.05).sum() / pvalues.count()
+early, middle = pvalues.loc[:"1973-12"], pvalues.loc["1976-01":"1994-12"]
+chapter.glue(
+    count=len(share),
+    sometimes=int((share > 0).sum()),
+    always=int((share == 1).sum()) or "none",
+    either=int(((share > 0) & (share < 1)).sum()),
+    early=f"{(early < 0.05).sum().sum() / max(early.count().sum(), 1):.0%}",
+    middle=f"{(middle < 0.05).sum().sum() / max(middle.count().sum(), 1):.0%}",
+)
+
+# %% [markdown]
+# Read down a column to see what a study with that split would have found. The paper singles out the
+# two decades from the mid-1970s as a time when almost nothing works. Here {glue:text}`early` of the
+# cells up to 1973 are significant at 5%, against {glue:text}`middle` of those from 1976 to 1994.
+#
+# ## Figure 2
+#
+# Each predictor has a row, with its $R^2$ on the left and its p-value on the right. The p-value
+# axis is logarithmic and upside down, so that in both panels **higher is better for the
+# predictor**, and shading marks a win: a positive $R^2$, or a p-value below 5%. Solid lines compare
+# nested models. For a predictor that starts late, a dashed line adds
+# [the paper's version](s3b_invariant_tests.py), with the longer historical mean.
+#
+# ### Valuation ratios
+#
+# The ratios with a price in the denominator are close to being one series, so their agreement is
+# one piece of evidence and not several. Look for stretches that are shaded on the right but not on
+# the left: there the signal was detectable, but too weak to pay for estimating it.
+
+
+# %% tags=["hide-input"]
+def draw(family, keys):
+    keys = [key for key in keys if key in curves]
+    if not keys:
+        return chapter.table(
+            pd.DataFrame({"Status": "absent"}, index=[family]),
+            caption="The data at hand have none of these predictors",
+        )
+    height = 0.75 + 1.15 * len(keys)
+    figure, axes = plt.subplots(len(keys), 2, figsize=(7.5, height), squeeze=False)
+    figure.set_layout_engine("none")
+    top, bottom = 1 - 0.5 / height, 0.5 / height
+    figure.subplots_adjust(0.07, bottom, 0.99, top, wspace=0.16, hspace=0.62)
+    for key, (left, right) in zip(keys, axes, strict=True):
+        curve = curves[key]
+        when, fit, p = years(curve.index), 100 * curve["r_squared"], curve["pvalue"]
+        for axis, values, bar, wins in [
+            (left, fit, 0, fit > 0),
+            (right, p, 0.05, p < 0.05),
+        ]:
+            axis.axhline(bar, color=GREY, linewidth=0.8)
+            axis.fill_between(when, values, bar, where=wins, color=SKY, linewidth=0)
+            axis.plot(when, values, color=BLUE, linewidth=1.1)
+            axis.set_xlim(limits)
+        if predictors[key].first_valid_index() >= premium.index[60]:
+            theirs = by_split(key, "unmirrored")
+            style = {"color": RED, "linestyle": "--", "linewidth": 0.9}
+            left.plot(when, 100 * theirs["r_squared"], **style)
+            right.plot(when, theirs["pvalue"], **style)
+        left.set_title(PREDICTORS[key], pad=3)
+        left.locator_params(axis="y", nbins=3)
+        right.set(yscale="log", ylim=(1.1, min(0.004, 0.8 * p.min())))
+        right.set_yticks([1, 0.2, 0.05, 0.01], ["1", "0.2", "0.05", "0.01"])
+        right.minorticks_off()
+    for axis, heading in zip(axes[0], ["Out-of-sample R², %", "p-value"], strict=True):
+        axis.annotate(
+            heading, (0.5, 1), (0, 22), "axes fraction", "offset points", ha="center"
+        )
+    figure.supxlabel("Date of the first forecast" + mark, fontsize=10, y=0.05 / height)
+    chapter.figure(
+        figure,
+        caption=f"Figure 2, {family.lower()}. Each R² panel has its own scale.",
+        alt="Out-of-sample R-squared and p-value against the split date for: "
+        + ", ".join(PREDICTORS[key] for key in keys),
+    )
+
+
+draw("Valuation ratios", ["dp", "dy", "bm", "ep", "de"])
+
+# %% [markdown]
+# ### Interest rates, credit and inflation
+#
+# Watch the years from 1973 to 1975, when rates and inflation soared and shares collapsed. A curve
+# that drops there owed its earlier standing to that one episode.
+
+# %% tags=["hide-input"]
+draw("Rates, credit and inflation", ["tbl", "lty", "ltr", "tms", "dfy", "dfr", "infl"])
+
+# %% [markdown]
+# ### Measures from the stock market
+#
+# Stock variance is dominated by a few crashes, each of which can swing both the slope and the next
+# forecast. The cross-sectional premium, where the data have it, ends in 2002 and so never faces the
+# last years of the sample.
+
+# %% tags=["hide-input"]
+draw("Measures from the stock market", ["ntis", "svar", "csp"])
+
+# %% [markdown]
+# ### Sentiment
+#
+# These series come from the Baker-Wurgler workbook and start around 1960 or later, so this is where
+# the choice of historical mean matters most. The equity share is a twelve-month average, and not
+# the paper's monthly series.
+
+# %% tags=["hide-input"]
+draw("Sentiment", ["pdnd", "nipo", "ripo", "turn", "cefd", "eqis"])
+
+# %% [markdown]
+# ## The curves in numbers
+#
+# The paper describes each curve in a sentence or two. This table gives the same account in figures.
+
+# %% tags=["hide-input"]
+rows = {}
+for key, curve in curves.items():
+    wins = curve.index[curve["pvalue"] < 0.05]
+    rows[PREDICTORS[key]] = {
+        ("Share of splits, %", "R² > 0"): 100 * (curve["r_squared"] > 0).mean(),
+        ("Share of splits, %", "p < 0.05"): 100 * share[key],
+        ("Significant splits", "First"): str(wins[0]) if len(wins) else None,
+        ("Significant splits", "Last"): str(wins[-1]) if len(wins) else None,
+        ("p-value", "Best"): curve["pvalue"].min(),
+        ("p-value", "Worst"): curve["pvalue"].max(),
+    }
+chapter.table(
+    pd.DataFrame(rows).T,
+    caption="What the choice of split can do" + mark,
+    digits={"Share of splits, %": 0, ...: 3},
+)
+
+# %% [markdown]
+# ## Where we depart from the paper
+#
+# - The paper prints no numbers for Figure 2, so nothing here goes on the scorecard. The means and
+#   maxima of the underlying t-ratios are judged in [Table 3](s3b_invariant_tests.py).
+# - The paper speaks of a predictor losing its power at the date where its curve falls away. We read
+#   that date as the last time it did well, for the reason given at the top.
+# - The heat map and the table are additions, and use nested models throughout.
+#
+# ## Exercises
+#
+# **1.** Draw a picture in which a point *does* describe its own date, for the dividend-price ratio
+# and the bill rate. How is it related to the curves above?
+
+# %% [markdown] tags=["solution"]
+# Add up $e_{1,t}^2 - e_{2,t}^2$ over time, as {cite:t}`welchgoyal2008` do. The line rises in the
+# months when the predictor wins. The $R^2$ of a split is positive exactly when the line ends higher
+# than it stood just before that split, so the best splits are its troughs.
+
+# %% tags=["solution"]
+figure, axis = plt.subplots(figsize=(7.5, 3))
+for key, colour, dashes in [("dp", BLUE, "-"), ("tbl", ORANGE, "--")]:
+    y = premium.loc[predictors[key].first_valid_index() + 1 :]
+    model = oos.least_squares_forecasts(y, predictors[key], window=2)
+    gain = (y - y.expanding().mean().shift()) ** 2 - (y - model) ** 2
+    gain = gain.loc[curves[key].index[0] :].dropna()
+    axis.plot(
+        years(gain.index), gain.cumsum(), dashes, color=colour, label=PREDICTORS[key]
+    )
+axis.set(ylabel="Cumulative gain in squared error", xlabel="Date" + mark)
+axis.legend()
+chapter.figure(
+    figure,
+    caption="The historical mean's squared errors less the model's, added up over time.",
+    alt="Two running sums, which rise when the predictor beats the historical mean.",
+)
+
+# %% [markdown]
+# **2.** How dark would the heat map be if nothing worked? Shuffle the premium in time, which
+# destroys any predictability, and count the predictors that have some significant split.
+
+# %% [markdown] tags=["solution"]
+# Each cell has a 5% chance of being significant, but a row has hundreds of cells, so far more than
+# 5% of the rows have one. The shuffles also differ a good deal, because both neighbouring splits and
+# similar predictors err together. Counting dark cells is therefore no test; the
+# [next chapter](s3d_data_mining.py) builds one.
+
+# %% tags=["solution"]
+rng, counts = np.random.default_rng(seed), {"The data": (share > 0).sum()}
+for number in range(1, 6):
+    shuffled = pd.Series(rng.permutation(premium), index=premium.index)
+    tests = [
+        oos.split_invariant(shuffled, x, trim=trim, reps=999, seed=seed)
+        for _, x in predictors.items()
+    ]
+    counts[f"Shuffle {number}"] = sum(t.by_split["pvalue"].min() < 0.05 for t in tests)
+chapter.table(
+    pd.DataFrame(counts, index=[f"Out of {len(curves)}"]),
+    caption="Predictors with at least one significant split" + mark,
+)
