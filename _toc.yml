@@ -33,3 +33,4 @@ parts:
   - caption: Guide
     chapters:
       - glob: book/guide/*
+      - glob: book/guide/reference/*

@@ -230,10 +230,39 @@ chapter.glue(
 # %% [markdown]
 # The paper counts 4 violations of the first line, all rolling, and 15 of the third, 14 of them
 # rolling. We count {glue:text}`any` in all, {glue:text}`clear` more than simulation error could
-# explain. The figure shows why the count is fragile: with a rolling window and many regressors
-# the true size is so near 10% that noise decides on which side it falls. At the other edge, one
-# regressor and a long recursive evaluation bring it close to 5%. For practice the message is the
-# paper's: the normal table may cost some power, but it will not mislead.
+# explain. The figure shows why such counts are fragile: with many regressors the true size is so
+# near 10% that noise decides on which side it falls.
+#
+# The other edge deserves a closer look, because there the paper reports no exception at all. With
+# one regressor and the recursive scheme the size keeps falling as $P/R$ grows. Many more draws
+# will tell us whether it falls through 5%.
+
+# %%
+many, edge = 20 * reps, {}
+for ratio in (1, 5, 10, 20):
+    draws = limit_draws(ratio, reps=many, seed=seed)["MSPE-adjusted"]
+    size = (draws > 1.282).mean()
+    edge[f"P/R={ratio}"] = {
+        "Size": size,
+        "Standard error": np.sqrt(size * (1 - size) / many),
+    }
+edge = pd.DataFrame(edge)
+
+# %% tags=["hide-input"]
+chapter.table(edge, caption="One extra regressor, recursive scheme", digits=4)
+size, error = edge["P/R=20"]
+below = size + 3 * error < 0.05
+chapter.glue(
+    edge=f"{size:.1%}",
+    finding="clearly below 5%, so that (4.2) fails in this corner"
+    if below
+    else "which this many draws cannot place below 5%",
+)
+
+# %% [markdown]
+# At $P/R = 20$ the size is {glue:text}`edge`, {glue:text}`finding`. A miss on this side only makes
+# the test more cautious, so the practical message is the paper's: the normal table may cost some
+# power, but it does not invent predictability.
 #
 # ## When errors are heteroskedastic or overlap
 #

@@ -295,7 +295,7 @@ chapter.glue(tally=chapter.tally(), ccs=int(ccs.sum()), rest=int((~ccs).sum()))
 #
 # - **CCS under multiplicative heteroskedasticity.** Here the variance estimator and the bootstrap
 #   matter most, and the paper describes neither. Its CCS rejects less often than ours, above all
-#   when bootstrapped. We have not found the variant that gives its figures.
+#   when bootstrapped. We do not know which variant gives its figures.
 # - **Chance.** The cells of one design share their samples, in the paper and here, so one unusual
 #   set of samples moves a whole block. The first exercise looks into the block where that shows.
 #   The simulated limit also has one set of critical values for all samples, whose own error the
@@ -307,8 +307,8 @@ chapter.glue(tally=chapter.tally(), ccs=int(ccs.sum()), rest=int((~ccs).sum()))
 #
 # ## Exercises
 #
-# **1.** The paper's sizes for DGP 1 with $R = 120$ are higher than for any neighbouring design.
-# Is that the design or the luck of the draw? Settle it with ten times as many samples.
+# **1.** Compare our sizes of MSPE-adjusted in the first block of Table 1 with the paper's. Where
+# they disagree, whose luck is it? Settle the matter with ten times as many samples.
 
 # %% [markdown] tags=["solution"]
 # The long run is our best estimate of the truth. Measure each of the other two against it, bearing
@@ -318,11 +318,13 @@ chapter.glue(tally=chapter.tally(), ccs=int(ccs.sum()), rest=int((~ccs).sum()))
 # %% tags=["solution"]
 long = nested_experiment(returns, window=R, forecasts=P, reps=10 * reps, seed=seed + 1)
 runs = {"Long run": long, "Our table": plain[f"DGP 1, R={R}"]}
-table = rates(runs, 0.10).xs("MSPE-adjusted", level=1).stack(0)
+ours, rows = rates(runs, 0.10), {}
 for scheme in ("Rolling", "Recursive"):
+    for name in runs:
+        rows[scheme, name] = ours.loc[(scheme, "MSPE-adjusted"), name]
     theirs = printed.loc[f"{scheme} / MSPE-adjusted"].filter(like=f"DGP 1, R={R} ")
-    table.loc[scheme, "The paper"] = theirs.rename(lambda label: label.split()[-1])
-chapter.table(table.sort_index(), caption=f"Size of MSPE-adjusted in DGP 1, R={R}")
+    rows[scheme, "The paper"] = theirs.rename(lambda label: label.split()[-1])
+chapter.table(pd.DataFrame(rows).T, caption=f"Size of MSPE-adjusted in DGP 1, R={R}")
 
 # %% [markdown]
 # **2.** The simulated limit ought to give a size of exactly 10%, yet the paper finds it too high

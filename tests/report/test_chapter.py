@@ -1,3 +1,5 @@
+from decimal import Decimal
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -76,5 +78,9 @@ def test_every_published_number_is_in_its_paper(root):
         text = next(papers.glob(f"{folder.name.split('_')[0]}-*.txt")).read_text(encoding="utf-8")
         text = text.replace(",", "").replace(" ", "")
         for file in folder.glob("*.csv"):
-            absent = [n for n in _read_printed(file).values() if n.lstrip("-0") not in text]
+            numbers = [Decimal(number).copy_abs() for number in _read_printed(file).values()]
+            forms = [(f"{n:f}".lstrip("0"), f"{n.scaleb(2):f}%".lstrip("0")) for n in numbers]
+            absent = [
+                plain for plain, percent in forms if plain not in text and percent not in text
+            ]
             assert not absent, file

@@ -166,6 +166,7 @@ class Chapter:
         recorded = list(cells.values())
         self._cells += recorded
         self._anchors[table] += 1
+        heading = table if self._anchors[table] == 1 else f"{table}, continued"
         anchor = re.sub(r"[_.]", "-", _slug(table))
         anchor += f"-part-{self._anchors[table]}" if self._anchors[table] > 1 else ""
 
@@ -177,7 +178,7 @@ class Chapter:
         sources = dict.fromkeys(cell.data for cell in recorded)
         sources = sources or dict.fromkeys([data] if isinstance(data, str) else [])
         notes.append(f"Data: {'; '.join(sources)}." if sources else "")
-        title, footer = f"{table}. {caption}", " ".join(filter(None, notes))
+        title, footer = f"{heading}. {caption}", " ".join(filter(None, notes))
         page = table_html(computed, title, digits=digits, note=footer, anchor=anchor, cells=cells)
         record = {"anchor": anchor, "caption": caption, "cells": [asdict(c) for c in recorded]}
         display(

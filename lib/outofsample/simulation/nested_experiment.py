@@ -56,7 +56,7 @@ def _frame(blocks: dict[str, np.ndarray], schemes: Sequence[str], ends: list[int
     """Arrays of shape (reps, schemes, P), by test, as one frame."""
     values = np.stack(list(blocks.values()), axis=2)
     columns = pd.MultiIndex.from_product(
-        [schemes, list(blocks), ends], names=["scheme", "test", "P"]
+        [schemes, list(blocks), ends], names=["Scheme", "Test", "P"]
     )
     return pd.DataFrame(values.reshape(len(values), -1), columns=columns)
 
