@@ -113,7 +113,7 @@ def _firm(
     quarter = np.arange(_QUARTERS)
     fiscal_shift = int(rng.choice(3, p=[0.8, 0.1, 0.1]))
     before = 2 + fiscal_shift + 3 * quarter  # the month before each quarter
-    months = before[:, None] + [1, 2, 3]
+    months: np.ndarray = before[:, None] + [1, 2, 3]
     conditions = (cycle + fortunes)[months].mean(axis=1)
     season = rng.normal(0, 1.5, 4)[quarter % 4]
     regular = 8 + rng.uniform(0, 0.15) * quarter + season
@@ -144,7 +144,7 @@ def _firm(
 
     # Axes: quarter, months into it, analyst. Months yet to come are guessed from the latest.
     now = before[:, None] + np.arange(4)
-    seen: np.ndarray = np.minimum(months[:, None, :], now[:, :, None])
+    seen = np.minimum(months[:, None, :], now[:, :, None])
     ahead = months[:, None, :] - seen
     expected = (cycle[seen] + _PERSISTENCE**ahead * fortunes[seen]).mean(axis=2, keepdims=True)
     errors = rng.normal(size=(_QUARTERS, 1, 1)) + 0.3 * rng.normal(size=(_QUARTERS, 4, _ANALYSTS))

@@ -1,0 +1,308 @@
+# %% [markdown]
+# # What was known, and when
+#
+# **What may a model use, if it is to race an analyst fairly?** Exactly what had been published on
+# the day of the forecast, which is less than a database suggests. In the panel below, last
+# quarter's earnings are known to {glue:text}`known_0` of the forecasts made as a quarter begins,
+# and to {glue:text}`known_1` of those made a month later.
+#
+# This chapter covers section 2 and Tables 1 and 2 of {cite:t}`ball2014`.
+#
+# :::{admonition} Data
+# {glue:text}`data`
+# :::
+
+# %% tags=["parameters"]
+profile = "book"  # quick, book or paper
+scheduler = ""  # address of a Dask cluster; empty means threads on this machine
+data_dir = ""  # the data folder; empty means the default one
+seed = 0
+firms = None  # the most firms to use; None lets the profile choose
+window = 40  # R, the quarters in each regression
+
+# %% tags=["hide-input"]
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from matplotlib.patches import Patch
+
+from outofsample.datasets.earnings_predictors import information_set
+from outofsample.datasets.quarterly_panel import INDUSTRIES, load_quarterly_panel
+from outofsample.models.midas_panel import midas_panel
+from outofsample.report.chapter import Chapter
+from outofsample.report.style import BLUE, GREY, ORANGE
+from outofsample.simulation.quarterly_panel import simulate_quarterly_panel
+
+chapter = Chapter("ball", profile=profile, scheduler=scheduler)
+most = chapter.pick(firms, quick=40, book=None, paper=None)
+invented = chapter.pick(firms, quick=40, book=300, paper=1474)
+
+# %% [markdown]
+# ## The firms
+#
+# The target is a firm's quarterly **earnings per share** (EPS). The paper takes it from I/B/E/S,
+# which also records every analyst's forecast and its date, for the 1,474 US firms with at least
+# fifteen unbroken years of it. That database is licensed and cannot come with a book. So these
+# chapters read [your own files](../../book/guide/quarterly-panel.md) if the data folder has them,
+# and otherwise invent a panel of firms whose earnings follow the real business cycle. Neither can
+# be taken for the paper's sample, so no number in this part is judged against the paper's.
+
+# %%
+panel = load_quarterly_panel(data_dir, firms=most)
+panel = panel or simulate_quarterly_panel(firms=invented, seed=seed)
+information = information_set(panel, data_dir=data_dir)
+
+# %% tags=["hide-input"]
+label = "simulated firms" if panel.origin == "simulated" else "the data folder's firms"
+chapter.data(panel.source, *information.notes)
+quarters = panel.quarters
+industry = quarters["industry"].groupby("firm").first().astype(object)
+counts = industry.map(INDUSTRIES).fillna("Other").value_counts()
+counts = counts.reindex(INDUSTRIES.values(), fill_value=0)
+counts["Total"] = counts.sum()
+chapter.compare(
+    "Table 1",
+    counts.rename_axis(None).to_frame("Firms"),
+    caption="Firms by industry",
+    data=label,
+    judged=False,
+)
+history = quarters["eps"].groupby("firm").count()
+chapter.glue(long_lived=f"{(history >= 60).mean():.0%}")
+
+# %% [markdown]
+# Asking for fifteen years selects survivors, which tend to be large and steady. Here
+# {glue:text}`long_lived` of the firms have that many quarters. Keep the selection in mind: the
+# paper hopes to forecast small firms that no analyst follows, and those are the ones left out.
+#
+# ## Four moments to forecast
+#
+# The quarter to be forecast is the **target quarter**, and the day of the forecast is its
+# **origin**. There are four origins: the last day before the quarter, and the last day of each of
+# its three months. We number them by their **leads**, the months of the target quarter that have
+# gone by, from 0 to 3. Even with three leads there is something to forecast, since earnings are
+# announced some weeks after the books close.
+#
+# Data arrive at three speeds. Market prices are known at once. Industrial production and consumer
+# prices come out in the middle of the following month, so at a month's end they are one month
+# behind. A firm's accounts come out on its own announcement date.
+
+# %% tags=["hide-input"]
+HORIZONS = ["Quarter ahead", "One month in", "Two months in", "End of quarter"]
+firm = quarters["announced"].groupby("firm").count().idxmax()
+dates = quarters.loc[firm, "announced"].dropna().tail(3)
+last_month = (dates.index[-1] - pd.Timedelta(days=7)).to_period("M")
+figure, axes = plt.subplots(2, 2, sharex=True, sharey=True, figsize=(7.5, 4))
+for leads, axis in enumerate(axes.flat):
+    origin = (last_month - 3 + leads).end_time
+    boxes = [(2, month, 1, month < leads) for month in range(-6, 3)]
+    boxes += [(1, month, 1, month + 1 < leads) for month in range(-6, 3)]
+    boxes += [(0, -3 * i, 3, day <= origin) for i, day in enumerate(dates[::-1])]
+    axis.axvspan(0, 3, color=ORANGE, alpha=0.25, linewidth=0)
+    for row, start, width, known in boxes:
+        colour = BLUE if known else "white"
+        axis.barh(row, width - 0.14, 0.6, start + 0.07, color=colour, edgecolor=GREY)
+    axis.axvline(leads, color="black", linewidth=2)
+    axis.set(title=f"{HORIZONS[leads]} (leads = {leads})", xlim=(-6.1, 3.2))
+    axis.set_yticks(range(3), ["EPS, accounts", "Production, CPI", "Market prices"])
+    months = [(last_month + m).strftime("%b") for m in range(-8, 1)]
+    axis.set_xticks(np.arange(-5.5, 3), months)
+    axis.grid(False)
+keys = [
+    Patch(facecolor=BLUE, label="Published"),
+    Patch(facecolor="white", edgecolor=GREY, label="Not yet"),
+    Patch(facecolor=ORANGE, alpha=0.25, label="Target quarter"),
+    plt.Line2D([], [], color="black", linewidth=2, label="Origin"),
+]
+figure.legend(handles=keys, loc="outside upper left", ncols=4)
+chapter.figure(
+    figure,
+    caption=f"What is known at each origin about the quarter to {last_month.strftime('%B %Y')} "
+    f"of {firm}, one of the {label.removeprefix('the ')}. Each box is the period that a figure describes.",
+    alt="Four timelines. As the origin moves through the target quarter, market prices fill in up "
+    "to it, production a month behind, and earnings only for earlier quarters.",
+)
+
+# %% [markdown]
+# Look at the first panel. When a quarter begins, the one that has just ended is still a secret,
+# so a forecast "one quarter ahead" must reach across *two* unknown quarters. We call the distance
+# from the latest announced quarter to the target the **gap**. It is found by comparing dates, firm
+# by firm, which also copes with fiscal quarters that end in any month:
+
+# %%
+runs = [midas_panel(information, window=window, leads=leads) for leads in range(4)]
+
+own = quarters.loc[firm].dropna(subset="eps")
+target = dates.index[-1]
+for run in runs:
+    row = run.quarters.loc[firm, target]  # labelled with its target and its origin
+    latest = own.loc[own["announced"] <= row["origin"], "eps"].iloc[-1]
+    assert latest == row["latest"]
+
+# %% tags=["hide-input"]
+timing = {}
+for leads, run in enumerate(runs):
+    rows = run.quarters[run.quarters["gap"] > 0]
+    chapter.glue(**{f"known_{leads}": f"{(rows['gap'] == 1).mean():.0%}"})
+    errors = (rows["actual"] - panel.consensus(leads=leads)).abs().dropna()
+    timing[HORIZONS[leads]] = {
+        "Gap of one quarter, %": 100 * (rows["gap"] == 1).mean(),
+        "Gap of two or more, %": 100 * (rows["gap"] > 1).mean(),
+        "Analysts' mean absolute error, cents": 100 * errors.mean(),
+    }
+chapter.table(pd.DataFrame(timing), caption=f"The four origins, {label}", digits=1)
+if panel.estimates is not None:
+    consensus = (
+        "This panel has dated estimates, so the consensus is rebuilt at each origin."
+    )
+elif quarters["consensus"].notna().any():
+    consensus = (
+        "This panel has only one undated consensus a quarter. If it is the last before the "
+        "announcement, as such figures usually are, it is later than all four origins and gives "
+        "the analysts a head start."
+    )
+else:
+    consensus = "This panel has no analysts' forecasts, so their row is empty."
+chapter.glue(consensus=consensus)
+
+# %% [markdown]
+# The analysts are held to the same clock. Their **consensus** at an origin is the median of the
+# estimates issued by then, counting each analyst's latest. {glue:text}`consensus`
+#
+# ## The fourteen predictors
+#
+# These are the predictors of the paper's Table 2. Growth is always measured against the same
+# month or quarter a year before, which removes both trend and season. A change is from the month
+# before.
+
+# %% tags=["hide-input"]
+definitions = {
+    ("Economy, monthly", "Industrial production"): "Growth",
+    ("Economy, monthly", "CPI"): "Growth of consumer prices",
+    ("Economy, monthly", "Default spread"): "Change in the Baa less the Aaa bond yield",
+    ("Economy, monthly", "Term spread"): "Change in the ten-year less the bill rate",
+    ("Economy, monthly", "Bill rate"): "Change in the three-month Treasury rate",
+    ("Economy, monthly", "Oil price"): "Growth",
+    ("Economy, monthly", "VIX"): "Change in the market's implied volatility",
+    ("Share price, monthly", "Excess return"): "The firm's return less its industry's",
+    ("Share price, monthly", "Volatility"): "Mean of the last 22 squared daily returns",
+    ("Accounts, quarterly", "Capital expenditure"): "Growth",
+    ("Accounts, quarterly", "Inventory"): "Growth less that of sales",
+    (
+        "Accounts, quarterly",
+        "Profitability",
+    ): "Growth of gross profit as a share of sales",
+    ("Accounts, quarterly", "SG&A cost"): "Growth of overheads less that of sales",
+    ("Accounts, quarterly", "Receivables"): "Growth less that of sales",
+}
+values = information.by_quarter().drop(columns="target")
+coverage = pd.Series(definitions).to_frame("Definition")
+coverage["Firms with it"] = values.notna().groupby("firm").any().sum().to_numpy()
+coverage["Quarters, %"] = 100 * values.notna().mean().to_numpy()
+chapter.table(
+    coverage,
+    caption=f"Table 2. The predictors, and their coverage of {label}",
+    digits=0,
+)
+
+# %% [markdown]
+# The last five come from the accounting literature on *fundamental signals*
+# {cite:p}`levthiagarajan1993`. The idea of "less that of sales" is that stock or unpaid bills
+# piling up faster than sales hint at trouble. A firm that lacks a predictor is forecast from the
+# others.
+#
+# ## Numbers that change after publication
+#
+# Knowing *when* a figure appeared is half the job. Industrial production is also revised for
+# years, and today's series is not the one that anybody saw. A **vintage** is the whole series as
+# it stood in one month {cite:p}`croushorestark2001`. {glue:text}`vintages`
+
+# %% tags=["hide-input"]
+production = information.common["Industrial production"]
+months = pd.period_range("2000-01", "2012-12", freq="M")
+have_vintages = isinstance(production, pd.DataFrame)
+revised = 100 * (production.iloc[:, -1] if have_vintages else production).reindex(
+    months
+)
+figure, axis = plt.subplots(figsize=(7.5, 2.8))
+axis.plot(months.to_timestamp(), revised, color=BLUE, label="As later revised")
+if have_vintages:
+    first = 100 * np.diag(production.reindex(index=months, columns=months + 1))
+    axis.plot(
+        months.to_timestamp(), first, "--", color=ORANGE, label="As first published"
+    )
+    vintages = (
+        "The data folder has the Philadelphia Fed's vintages, and every forecast uses the one of "
+        "its own month. In the figure the first estimate of growth is later revised by "
+        f"{(revised - first).abs().mean():.1f} percentage points on average."
+    )
+else:
+    vintages = (
+        "The data folder has no vintages, so this build uses the revised series, a month late. "
+        "That is a little hindsight in the model's favour. Put the Philadelphia Fed's file in the "
+        "folder and every forecast will use the vintage of its own month."
+    )
+axis.set_ylabel("Growth over a year, %")
+figure.legend(loc="outside upper left", ncols=2)
+chapter.figure(
+    figure,
+    caption="US industrial production (real data).",
+    alt="Growth in industrial production from 2000 to 2012, with troughs in 2001 and 2009.",
+)
+chapter.glue(vintages=vintages)
+
+# %% [markdown]
+# ## Where we depart from the paper
+#
+# - **The sample** is not the paper's, whose dates it does not state. We drop no firm for being
+#   young; one with too short a history simply gets no forecasts.
+# - **The consensus.** The paper takes the median of all estimates issued by the origin. Where the
+#   file names the analysts we let a revision replace the estimate that it revises, since counting
+#   withdrawn forecasts would handicap them.
+# - **Unstated rules.** A growth rate from a base that is zero or negative is treated as missing.
+#   A quarter with no announcement date is taken to be known three months after its end.
+# - **Restatements.** Accounts are dated by their first announcement. If your file holds restated
+#   figures, they carry hindsight that no date can remove.
+#
+# ## Exercises
+#
+# **1.** Many studies have no announcement dates, and assume that earnings are known a fixed number
+# of days after the quarter. Try 30, 45, 60 and 90. What does each rule get wrong, and which
+# mistake is the more dangerous?
+
+# %% [markdown] tags=["solution"]
+# A short delay uses figures that were not yet public, and a long one ignores figures that were.
+# The second mistake only weakens the model. The first flatters it, and no later test can tell
+# that from skill.
+
+# %% tags=["solution"]
+ends = quarters.index.get_level_values("quarter_end")
+delay = (quarters["announced"] - ends).dt.days.dropna()
+rules = {
+    f"{days} days": {
+        "Used before publication, %": 100 * (delay > days).mean(),
+        "Mean days of needless waiting": (days - delay).clip(lower=0).mean(),
+    }
+    for days in (30, 45, 60, 90)
+}
+chapter.table(pd.DataFrame(rules), caption=f"Rules of thumb, {label}", digits=1)
+
+# %% [markdown]
+# **2.** A growth rate explodes when its base is near zero. For each predictor, find how much of a
+# firm's total variation comes from its single most extreme quarter. Which regressions would you
+# trust least?
+
+# %% [markdown] tags=["solution"]
+# In 90 independent normal draws the largest supplies about 8% of the sum of squares. Where the
+# share is far higher, one quarter sets the slope, and the next extreme value produces a wild
+# forecast. This is one reason to [combine forecasts and score them by medians](s3c_combination.py).
+
+# %% tags=["solution"]
+squares = (values - values.groupby("firm").transform("mean")) ** 2
+share = 100 * squares.groupby("firm").max() / squares.groupby("firm").sum()
+share = share.dropna(axis=1, how="all").quantile([0.5, 0.9]).T
+chapter.table(
+    share.set_axis(["Median firm", "90th percentile"], axis=1),
+    caption=f"Percentage of the sum of squares due to one quarter, {label}",
+    digits=0,
+)

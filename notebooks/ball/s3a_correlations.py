@@ -1,0 +1,304 @@
+# %% [markdown]
+# # Which signals move with earnings?
+#
+# **Before forecasting with fourteen predictors, is there any sign that they are related to
+# earnings?** We test each one for each firm and count the rejections. In the panel below the
+# clearest same-quarter signal is {glue:text}`best`, with {glue:text}`best_share` of firms on one
+# side; but pure noise scores about {glue:text}`false_alarms` a side, where the paper's reading
+# assumes 5%.
+#
+# This chapter covers sections 3.1 and 4.1 and Table 3 of {cite:t}`ball2014`.
+#
+# :::{admonition} Data
+# {glue:text}`data`
+# :::
+
+# %% tags=["parameters"]
+profile = "book"  # quick, book or paper
+scheduler = ""  # address of a Dask cluster; empty means threads on this machine
+data_dir = ""  # the data folder; empty means the default one
+seed = 0
+firms = None  # the most firms to use; None lets the profile choose
+reps = None  # B, the bootstrap draws; None lets the profile choose
+block_size = 12.0  # mean length of a block, in quarters
+size = 0.05  # of each one-sided test
+
+# %% tags=["hide-input"]
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+
+from outofsample.datasets.earnings_predictors import information_set
+from outofsample.datasets.quarterly_panel import load_quarterly_panel
+from outofsample.inference.correlation import correlation_test
+from outofsample.parallel import map_tasks
+from outofsample.report.chapter import Chapter
+from outofsample.report.scorecard import published
+from outofsample.report.style import BLUE, GREY, ORANGE
+from outofsample.simulation.quarterly_panel import simulate_quarterly_panel
+
+chapter = Chapter("ball", profile=profile, scheduler=scheduler)
+reps = chapter.pick(reps, quick=499, book=5000, paper=5000)
+panel = load_quarterly_panel(
+    data_dir, firms=chapter.pick(firms, quick=40, book=None, paper=None)
+) or simulate_quarterly_panel(
+    firms=chapter.pick(firms, quick=40, book=300, paper=1474), seed=seed
+)
+information = information_set(panel, data_dir=data_dir)
+label = "simulated firms" if panel.origin == "simulated" else "the data folder's firms"
+chapter.data(panel.source, *information.notes)
+chapter.glue(reps=f"{reps:,}", block=f"{block_size:g}", size=f"{100 * size:g}%")
+
+# %% [markdown]
+# ## A correlation between two persistent series
+#
+# Earnings have strong seasons, so we compare each quarter with the same one a year earlier. Writing
+# $y_t$ for EPS and $x_t$ for a predictor's average over fiscal quarter $t$, the null is
+#
+# $$
+# \operatorname{corr}(y_t - y_{t-4},\; x_{t-j}) = 0, \qquad j = 0, 1, 2, 3 .
+# $$
+#
+# The textbook test needs independent observations, and these are not. Neighbouring annual changes
+# overlap in three of their four quarters, and a recession holds down both series for a year or
+# more. Ninety such quarters contain only a few separate episodes, and two unrelated series can
+# easily share a few.
+#
+# The **stationary bootstrap** {cite:p}`politisromano1994` keeps the episodes whole. It builds an
+# artificial history by starting at a random quarter, copying forwards, and jumping to a new random
+# quarter with probability $1/b$ at each step. The copied blocks average $b$ quarters, here
+# {glue:text}`block`. Each quarter keeps its own pair of values, so the artificial histories have
+# about the correlation of the real one, and their spread shows how uncertain that is. We call the
+# correlation positive if fewer than {glue:text}`size` of them put it at or below zero.
+
+# %%
+table = information.by_quarter()
+annual_change = table.pop("target").groupby("firm").diff(4)
+firm = annual_change.groupby("firm").count().idxmax()
+production = table.loc[firm, "Industrial production"]
+pair = pd.concat([annual_change[firm], production], axis=1)
+y, x = pair.dropna().to_numpy().T
+
+rng, n = np.random.default_rng(seed), len(y)
+rows = rng.integers(n, size=(reps, n))  # where each step would jump to
+for t in range(1, n):
+    carry_on = rng.random(reps) > 1 / block_size
+    rows[carry_on, t] = (rows[carry_on, t - 1] + 1) % n
+draws = np.array([np.corrcoef(y[r], x[r])[0, 1] for r in rows])
+
+result = correlation_test(y, x, reps=reps, block_size=block_size, seed=seed)
+found = result.table.iloc[0]
+assert np.isclose(found["correlation"], np.corrcoef(y, x)[0, 1])
+# The library has its own random numbers, so the p-values agree up to simulation error.
+assert abs(found["positive"] - (draws <= 0).mean()) < 3 / np.sqrt(reps)
+
+# %% tags=["hide-input"]
+figure, (left, right) = plt.subplots(1, 2, figsize=(7.5, 2.9), width_ratios=[3, 2])
+dates = pair.dropna().index
+left.plot(dates, (y - y.mean()) / y.std(), color=BLUE, label="Annual change in EPS")
+left.plot(
+    dates, (x - x.mean()) / x.std(), "--", color=ORANGE, label="Growth in production"
+)
+left.set(ylabel="Standard deviations")
+left.xaxis.set_major_locator(
+    plt.matplotlib.dates.AutoDateLocator(minticks=3, maxticks=6)
+)
+right.hist(result.draws.iloc[:, 0].dropna(), bins=40, color=GREY)
+right.axvline(0, color="black")
+right.set(xlabel="Correlation in a resample", ylabel="Resamples")
+figure.legend(loc="outside upper left", ncols=2)
+chapter.figure(
+    figure,
+    caption=f"{firm}, one of the {label.removeprefix('the ')}. The correlation is "
+    f"{found['correlation']:.2f}, and the p-value, the share of the histogram left of zero, is "
+    f"{found['positive']:.4f}.",
+    alt="Two standardised series over time, and a histogram of their resampled correlations.",
+)
+
+# %% [markdown]
+# ## Table 3
+#
+# Now every firm, predictor and lag, with {glue:text}`reps` resamples each. The library never builds
+# the resamples: a correlation needs only six sums, and running totals give a whole block's sums in
+# one subtraction. On another sample we cannot expect the paper's percentages. What could carry
+# over is which side is the larger.
+
+# %%
+LAGS = ["Same quarter", "Lag 1", "Lag 2", "Lag 3"]
+lagged = {name: table.groupby("firm").shift(j) for j, name in enumerate(LAGS)}
+lagged = pd.concat(lagged, axis=1)
+enough = [name for name, n in annual_change.groupby("firm").count().items() if n >= 20]
+
+
+def percent_rejecting(samples, reps=reps, block_size=block_size):
+    """For each predictor, the percentage of samples that reject on each side."""
+
+    def test(task):
+        number, (target, predictors) = task
+        options = {"reps": reps, "block_size": block_size, "seed": seed + number}
+        result = correlation_test(target, predictors, skip_missing=True, **options)
+        return result.table[["negative", "positive"]].to_numpy()
+
+    pvalues = np.array(map_tasks(test, enumerate(samples), progress="Correlations"))
+    tested = np.isfinite(pvalues).sum(axis=0)
+    percent = 100 * (pvalues < size).sum(axis=0) / np.where(tested, tested, np.nan)
+    return pd.DataFrame(percent, columns=["Negative", "Positive"])
+
+
+samples = [(annual_change[f].to_numpy(), lagged.loc[f].to_numpy()) for f in enough]
+shares = percent_rejecting(samples).set_axis(lagged.columns)
+
+# %% tags=["hide-input"]
+table_3 = pd.concat({lag: shares.loc[lag] for lag in LAGS}, axis=1)
+chapter.compare(
+    "Table 3",
+    table_3,
+    caption="Percentage of firms whose annual change in EPS is significantly correlated with each predictor",
+    data=label,
+    judged=False,
+    note="A dash marks a predictor that no firm has.",
+)
+paper = published("ball", "Table 3")
+ours = pd.DataFrame({lag: table_3[lag].eval("Positive - Negative") for lag in LAGS})
+theirs = pd.DataFrame(
+    {lag: paper[f"{lag} / Positive"] - paper[f"{lag} / Negative"] for lag in LAGS}
+)
+figure, axes = plt.subplots(1, 4, sharex=True, sharey=True, figsize=(7.5, 4.2))
+for axis, lag in zip(axes, LAGS, strict=True):
+    places = np.arange(len(ours))
+    axis.axvline(0, color=GREY, linewidth=0.8)
+    axis.barh(places, ours[lag], 0.6, color=BLUE, label=f"Ours: {label}")
+    axis.plot(theirs[lag], places, "D", color=ORANGE, markersize=5, label="The paper")
+    axis.set(title=lag, xlim=(-110, 110), xticks=[-50, 0, 50])
+axes[0].set_yticks(places, ours.index)
+axes[0].invert_yaxis()
+figure.supxlabel("Positive less negative, percentage of firms", fontsize=10)
+figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper left", ncols=2)
+chapter.figure(
+    figure,
+    caption="The balance of signs in Table 3.",
+    alt="Four panels of bars, one for each lag, with a diamond at the paper's value for each predictor.",
+)
+same_quarter = table_3["Same quarter"].max(axis=1)
+comparable = ours.notna() & (theirs != 0)
+agree = ((ours * theirs > 0) & comparable).sum(axis=None)
+chapter.glue(
+    best=same_quarter.idxmax()
+    if same_quarter.idxmax().isupper()
+    else same_quarter.idxmax().lower(),
+    best_share=f"{same_quarter.max():.0f}%",
+    agree=f"{agree} of the {comparable.sum(axis=None)}",
+    production=f"{table_3.at['Industrial production', ('Same quarter', 'Positive')]:.0f}%",
+    caveat="With simulated firms that shows only what was built into the simulation, and what the "
+    "real economy adds through the correlations among its series."
+    if panel.origin == "simulated"
+    else "Neighbouring lags overlap, so these are far from independent confirmations.",
+)
+
+# %% [markdown]
+# The larger side is the paper's in {glue:text}`agree` cases that can be compared.
+# {glue:text}`caveat`
+#
+# Economics suggests a sign for most rows, and the paper's section 4.1 goes through them:
+#
+# - **Demand.** Production rises in good times and the default spread, the VIX and a firm's own
+#   volatility in bad ones, so the first should go with higher earnings and the rest with lower.
+# - **Two channels at once.** Oil prices, inflation and interest rates rise in booms, but are also
+#   costs. The sign can differ between firms and turn with the lag.
+# - **News.** Investors learn of a good quarter before the accountants report it, so excess returns
+#   should lead earnings.
+# - **Accounts.** Investment and a widening margin signal confidence. Stock, overheads and unpaid
+#   bills that outrun sales may be trouble, or may be preparation for growth.
+#
+# Where both columns are large, firms really differ. That is the paper's reason to fit each firm
+# its own regression rather than pool them.
+#
+# One published row is hard to believe. Industrial production is said to be positively correlated
+# with earnings for 100% of 1,474 firms, utilities and drug makers included, at every lag. A firm's
+# own profit margin manages 79% in the same quarter. For production in the same quarter we find
+# {glue:text}`production`.
+#
+# ## How many firms would pure noise convince?
+#
+# The paper reads any share above 5% as evidence. That needs the test to reject 5% of the time when
+# there is nothing to find. We can check: keep each firm's earnings, and give it invented predictors
+# that are persistent but unrelated to anything.
+
+
+# %%
+def noise(rng, shape, persistence=0.8):
+    """Independent AR(1) series in columns."""
+    series = rng.normal(size=shape)
+    series[0] /= np.sqrt(1 - persistence**2)
+    for t in range(1, len(series)):
+        series[t] += persistence * series[t - 1]
+    return series
+
+
+few = min(reps, 999)
+placebos = [(y, noise(rng, (len(y), 40))) for y, _ in samples[:300]]
+false_alarms = percent_rejecting(placebos, reps=few).mean(axis=None)
+chapter.glue(false_alarms=f"{false_alarms:.0f}%")
+
+# %% [markdown]
+# On each side, {glue:text}`false_alarms` of these tests reject at a nominal {glue:text}`size`. A
+# resample made of a handful of long blocks is much like the original, so the bootstrap tends to
+# understate the uncertainty. That figure is the fairer yardstick for Table 3, and many of the
+# paper's macroeconomic entries are close to it or below.
+#
+# ## Where we depart from the paper
+#
+# - The paper gives the mean block length, the draws and the level, but not how a p-value is read
+#   from the draws. We use the percentile rule above, at the stated level on each side.
+# - Its text says lags of zero to two quarters; its formula and table go to three, and so do we.
+# - We average monthly predictors over each firm's fiscal quarter, and test firms with at least
+#   twenty annual changes.
+# - This is an in-sample exercise. The same-quarter accounts are published *with* the earnings, so
+#   however strong their correlation, they cannot help to forecast them.
+#
+# ## Exercises
+#
+# **1.** Would another block length give an honest test? Repeat the noise experiment with blocks of
+# 1, 2, 4, 8 and 24 quarters, and explain the shape.
+
+# %% [markdown] tags=["solution"]
+# Blocks of one quarter ignore the persistence altogether. Very long blocks respect it, but leave
+# little to shuffle: in the limit every resample is the sample itself, rotated, and any correlation
+# is "significant". The best length lies between, and in so short a sample even it need not reach
+# the nominal level.
+
+# %% tags=["solution"]
+rates = {
+    b: percent_rejecting(placebos[:100], reps=few, block_size=b).mean(axis=None)
+    for b in (1, 2, 4, 8, 24)
+}
+chapter.table(
+    pd.DataFrame([rates], ["False alarms a side, %"]),
+    caption=f"By mean block length: invented predictors and {label}",
+    digits=1,
+)
+
+# %% [markdown]
+# **2.** A macroeconomic predictor is the *same* series for every firm. Give all firms the same
+# invented series, many times over. Does averaging over firms still pin down the share that reject?
+
+# %% [markdown] tags=["solution"]
+# Only if firms' earnings are independent. When they share a recession, a useless series that
+# happens to dip at that time convinces many of them together. Compare the spreads below: for a
+# shared predictor, more firms are no substitute for more years.
+
+# %% tags=["solution"]
+calendar = annual_change.index.get_level_values("quarter_end").to_period("Q").asi8
+position = pd.Series(calendar - calendar.min(), annual_change.index)
+shared = noise(rng, (position.max() + 1, 100))
+together = [(annual_change[f].to_numpy(), shared[position[f]]) for f in enough[:300]]
+apart = [(y, noise(rng, x.shape)) for y, x in together]
+spread = {
+    name: percent_rejecting(cases, reps=few)["Positive"].quantile([0.05, 0.5, 0.95])
+    for name, cases in [("Each firm its own", apart), ("One for all firms", together)]
+}
+chapter.table(
+    pd.DataFrame(spread).set_axis(["5th percentile", "Median", "95th percentile"]).T,
+    caption=f"Percentage of {label} with a positive verdict, across 100 invented series",
+    digits=0,
+)
