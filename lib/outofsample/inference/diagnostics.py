@@ -22,6 +22,7 @@ __all__ = [
     "priestley_subba_rao",
 ]
 
+_FAMILIES = {"laplace": "Laplace", "normal": "normal"}
 _DISTANCES = ["Anderson-Darling", "Cramér-von Mises", "Kolmogorov-Smirnov", "Kuiper", "Watson"]
 
 
@@ -50,6 +51,8 @@ class Diagnostics(Result):
 def _standardised(series: Data, minimum: int) -> tuple[pd.Index, Floats]:
     """The names, and one row a series with mean 0 and variance 1, or NaN if it is constant."""
     (frame,) = align(series=series, tables=("series",), minimum=minimum)
+    if frame.columns.empty:
+        raise InputError("series has no columns")
     x = frame.to_numpy().T
     spread = np.where(np.ptp(x, axis=1) > 0, x.std(axis=1), np.nan)
     return frame.columns, (x - x.mean(axis=1, keepdims=True)) / spread[:, None]
@@ -114,7 +117,7 @@ def goodness_of_fit(
     >>> float(goodness_of_fit(sample, "normal", reps=99).pvalues.at["series", "Kuiper"])
     0.01
     """
-    one_of("family", family, ("laplace", "normal"))
+    one_of("family", family, _FAMILIES)
     names, x = _standardised(series, 5)
     reps, seed, n = whole("reps", reps), whole("seed", seed, 0), x.shape[1]
 
@@ -128,9 +131,9 @@ def goodness_of_fit(
         names,
         _DISTANCES,
         observed,
-        1 - np.column_stack(smaller) / (reps + 1),
+        (1 + reps - np.column_stack(smaller)) / (1 + reps),
         name="Goodness of fit",
-        null=f"the observations are independent draws from a {family.title()} distribution",
+        null=f"the observations are independent draws from a {_FAMILIES[family]} distribution",
         alternative="they have another distribution",
         nobs=n,
         choices={"draws": reps, "refitted": refit, "seed": seed},
@@ -211,8 +214,6 @@ def priestley_subba_rao(series: Data, *, blocks: int = 2, tapers: int = 3) -> Di
     """
     blocks, tapers = whole("blocks", blocks, 2), whole("tapers", tapers)
     names, x = _standardised(series, blocks * (2 * tapers + 1))
-    if names.empty:
-        raise InputError("series has no columns")
     length = x.shape[1] // blocks
     pieces = x[:, -blocks * length :].reshape(len(x), blocks, 1, length)
     dates, count = np.arange(1, length + 1), (length + 1) // (2 * tapers + 2)

@@ -84,7 +84,7 @@ class LaplaceDiffusion:
     --------
     >>> process = LaplaceDiffusion(m=0.095, sigma=0.058, D=0.005)
     >>> print(process.mean(0.3, [1, 6, 100]).round(4))
-    [0.2569 0.1338 0.095 ]
+    [0.257  0.1338 0.095 ]
     """
 
     m: Any
@@ -200,7 +200,7 @@ def _usable(spread: Floats) -> Floats:
     return np.where(spread > 0, spread, 1.0)
 
 
-def _fit(firms: pd.Index, forecasts: Floats, **parameters: Floats) -> PanelFit:
+def _fit(firms: pd.Index, forecasts: Floats, **parameters: Any) -> PanelFit:
     return PanelFit(_forecast_table(forecasts, firms), pd.DataFrame(parameters, firms))
 
 

@@ -1,0 +1,367 @@
+# %% [markdown]
+# # Three facts about profit rates
+#
+# **What should a model of profitability get right?** The paper names three things: across firms,
+# profit rates have a sharp peak and fat tails; within a firm, they are persistent; and their
+# distribution stays put from decade to decade. On the data in the box below, normality is
+# rejected in {glue:text}`non_normal` years, and {glue:text}`persistent` of firms show significant
+# autocorrelation.
+#
+# This chapter covers section 2 and Appendix A of {cite:t}`mundt2020`: Tables 1, 2 and 9, and
+# Figure 1.
+#
+# :::{admonition} Data
+# {glue:text}`data`
+# :::
+
+# %% tags=["parameters"]
+profile = "book"  # quick, book or paper
+scheduler = ""  # address of a Dask cluster; empty means threads on this machine
+data_dir = ""  # the data folder; empty means the default one
+seed = 0
+reps = None  # bootstrap draws; None lets the profile choose
+first_year = None  # of the firm file; None picks a long and well-filled span
+last_year = None
+lags = 4  # autocorrelations tested together
+
+# %% tags=["hide-input"]
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from outofsample.datasets.annual_panel import load_annual_panel
+from outofsample.inference.diagnostics import (
+    autocorrelations,
+    goodness_of_fit,
+    portmanteau,
+    priestley_subba_rao,
+)
+from outofsample.report.chapter import Chapter
+from outofsample.report.scorecard import published
+from outofsample.report.style import BLUE, COLOURS, GREY
+from outofsample.simulation.annual_panel import simulate_annual_panel
+
+chapter = Chapter("mundt", profile=profile, scheduler=scheduler)
+reps = chapter.pick(reps, quick=999, book=9999, paper=9999)
+
+# %% [markdown]
+# ## The survivors
+#
+# A firm's **profit rate**, or return on assets, is a year's income divided by its total assets.
+# We write $y_{i,t}$ for that of firm $i$ in year $t$; the paper writes $X$. Competition gives a
+# reason to expect it to be predictable. High profits attract rivals and losses drive capital
+# away, so a firm that is far from the average should be pulled back to it.
+#
+# The authors follow 465 listed US companies, banks apart, that report in every year from 1980 to
+# 2016. Choosing survivors is deliberate, and it limits what the results mean: they describe firms
+# that we know *did not fail*. A loss-making firm in this sample must recover or limp on. An
+# investor, who cannot know that, faces worse odds than any model here implies.
+#
+# Their Worldscope data cannot be shared. We read [your own file](../../book/guide/annual-panel.md)
+# if the data folder has one, and otherwise simulate a panel from the paper's model. Neither is
+# the paper's sample, so its figures are shown under ours for orientation and none is judged.
+
+# %%
+panel = load_annual_panel(data_dir=data_dir, first_year=first_year, last_year=last_year)
+panel = panel or simulate_annual_panel(seed=seed)
+roa = panel.frame  # one row a year, one column a firm
+years, firms = roa.shape
+
+# %% tags=["hide-input"]
+simulated = panel.origin == "simulated"
+source = "simulated panel" if simulated else "your firm file"
+chapter.data(
+    panel,
+    *(
+        [
+            "They have the three properties by construction, so this page shows how the checks work and is no evidence about real firms"
+        ]
+        if simulated
+        else []
+    ),
+)
+
+
+def beside_paper(table, frame, caption, **options):
+    """Show our rows, and empty ones for those that only the paper has."""
+    theirs = published("mundt", table).index
+    frame = frame.rename(index=str)
+    rows = frame.index.union(theirs, sort=False if table == "Table 1" else None)
+    frame = frame.reindex(rows.rename(frame.index.name))
+    chapter.compare(table, frame, caption=caption, data=source, judged=False, **options)
+
+
+counts = panel.sectors.fillna("Not given").value_counts().sort_index()
+lacking = published("mundt", "Table 1").index.difference([*counts.index, "Total"])
+counts = counts.reindex([*counts.index, *lacking]).rename_axis("Sector")
+counts["Total"] = firms
+beside_paper("Table 1", counts.to_frame("Firms"), "Firms by sector", digits=0)
+
+# %% [markdown]
+# The paper's sectors add up to 475, ten more than its total.
+#
+# ## A sharp peak and fat tails
+#
+# Take each year's cross-section by itself. Its **kurtosis**, the mean fourth power of the
+# standardised values, is 3 for a normal distribution and 6 for the Laplace distribution of
+# [section 4.1](s4a_diffusion.py). In the paper it is never below 4.4.
+
+# %%
+z = roa.sub(roa.mean(axis=1), axis=0).div(roa.std(axis=1, ddof=0), axis=0)
+moments = pd.DataFrame(
+    {
+        "Mean": roa.mean(axis=1),
+        "SD": roa.std(axis=1),
+        "Skewness": (z**3).mean(axis=1),
+        "Kurtosis": (z**4).mean(axis=1),
+        "Min": roa.min(axis=1),
+        "Max": roa.max(axis=1),
+    }
+).rename_axis("Year")
+
+# %% tags=["hide-input"]
+theirs = published("mundt", "Table 2").rename(index=int)
+figure, axes = plt.subplots(1, 3, figsize=(7.5, 2.9))
+for axis, name in zip(axes, ["Mean", "SD", "Kurtosis"], strict=True):
+    axis.plot(theirs[name], color=GREY, linestyle="--", label="The paper's firms")
+    axis.plot(moments[name], color=BLUE, label=source.capitalize())
+    axis.set_title(name.replace("SD", "Standard deviation"))
+    axis.set_ylim(bottom=min(0, moments[name].min()))
+axes[2].set(ylim=(2, 1.3 * max(moments["Kurtosis"].max(), 160)), yscale="log")
+axes[2].set_yticks([3, 6, 20, 100], ["3", "6", "20", "100"])
+axes[2].minorticks_off()
+figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper left", ncols=2)
+chapter.figure(
+    figure,
+    caption="Moments of each year's cross-section of profit rates, from Table 2. Kurtosis is on a log scale.",
+    alt="Three panels of yearly lines for the mean, standard deviation and kurtosis, ours beside the paper's. Kurtosis lies above the normal value of 3.",
+)
+
+# %% [markdown]
+# <details class="oos-fold"><summary>Table 2: the moments, year by year</summary>
+
+# %% tags=["hide-input"]
+beside_paper("Table 2", moments, "Moments of the yearly cross-sections", digits=4)
+
+# %% [markdown]
+# </details>
+
+# %% [markdown]
+# Table 9 tests each year for normality in six ways. Three compare the sample's distribution
+# function with the fitted one. Sort the $n$ values and let $u_j$ be the fitted probability of
+# lying below the $j$th. If the fit is good, $u_j$ is close to $(j - \tfrac12)/n$, and the
+# **Cramér-von Mises** statistic (CVM) adds up the squared misses:
+#
+# $$
+# W^2 = \frac{1}{12n} + \sum_{j=1}^n \Big(u_j - \frac{j - 1/2}{n}\Big)^2 .
+# $$
+#
+# Anderson-Darling (AD) gives the tails more weight, and Kuiper (KUI) adds the largest miss upwards
+# to the largest downwards. Their p-values come from simulating normal samples and fitting each
+# just as we fitted the data.
+
+# %%
+u = stats.norm.cdf(np.sort(z.iloc[0]))
+by_hand = 1 / (12 * firms) + ((u - (np.arange(firms) + 0.5) / firms) ** 2).sum()
+
+normality = goodness_of_fit(roa.T, "normal", reps=reps, seed=seed)
+assert np.isclose(by_hand, normality.statistics["Cramér-von Mises"].iloc[0])
+normality
+
+# %% [markdown]
+# The other three are Jarque and Bera's test of skewness and kurtosis, with their exact
+# small-sample means and variances (JB ALM); Shapiro and Wilk's (SW); and Anscombe and Glynn's test
+# of kurtosis alone (AG).
+
+# %% [markdown]
+# <details class="oos-fold"><summary>Table 9: the p-values, year by year</summary>
+
+# %% tags=["hide-input"]
+n = float(firms)
+skew_variance = 6 * (n - 2) / ((n + 1) * (n + 3))
+kurtosis_variance = 24 * n * (n - 2) * (n - 3) / ((n + 1) ** 2 * (n + 3) * (n + 5))
+excess = moments["Kurtosis"] - 3 * (n - 1) / (n + 1)
+adjusted = moments["Skewness"] ** 2 / skew_variance + excess**2 / kurtosis_variance
+table_9 = pd.DataFrame(
+    {
+        "AD": normality.pvalues["Anderson-Darling"],
+        "CVM": normality.pvalues["Cramér-von Mises"],
+        "KUI": normality.pvalues["Kuiper"],
+        "JB ALM": stats.chi2.sf(adjusted, 2),
+        "SW": stats.shapiro(roa.to_numpy(), axis=1).pvalue,
+        "AG": stats.kurtosistest(roa.to_numpy(), axis=1).pvalue,
+    }
+).rename_axis("Year")
+beside_paper(
+    "Table 9",
+    table_9,
+    "p-values of tests for normality",
+    digits=4,
+    note=f"With {reps:,} draws, AD, CVM and KUI cannot fall below {1 / (reps + 1):.4f}.",
+)
+
+# %% [markdown]
+# </details>
+
+# %% [markdown]
+# ## Persistence
+#
+# Now take each firm by itself. Its autocorrelation $r_k$ measures how closely a year's profit
+# rate follows that of $k$ years before. Each violin below shows how $r_k$ is spread across firms.
+
+# %% tags=["hide-input"]
+correlations = autocorrelations(roa, lags=min(10, years - 2)).dropna()
+figure, axis = plt.subplots()
+parts = axis.violinplot(
+    correlations.to_numpy(), showextrema=False, showmedians=True, widths=0.85
+)
+plt.setp(parts["bodies"], facecolor=BLUE, alpha=0.4)
+for edge in (-1.96, 1.96):
+    axis.axhline(edge / np.sqrt(years), color=GREY, linestyle="--", linewidth=1)
+axis.set(
+    xlabel="Lag in years",
+    ylabel="Autocorrelation",
+    ylim=(-1, 1),
+    xticks=correlations.columns,
+)
+chapter.figure(
+    figure,
+    caption=f"The paper's Figure 1 on {source if not simulated else 'the simulated panel'}: autocorrelations across firms, with their medians. A series with no memory stays between the dashed lines about 95% of the time.",
+    alt="A row of violins, highest at lag one and sinking towards zero at longer lags.",
+)
+
+# %% [markdown]
+# The median first autocorrelation is {glue:text}`first_lag`. That understates the truth, because
+# each firm is measured from its own mean, and a slow series does not get far from its own mean
+# in {glue:text}`years` years. The same bias pushes the long lags below zero.
+#
+# The **Box-Pierce** test adds up the first few squared autocorrelations, $T\sum_k r_k^2$, and
+# compares the sum with a chi-squared distribution. The **Ljung-Box** test gives the $k$th term the
+# extra weight $(T+2)/(T-k)$, which suits short series better. The paper reports that both reject
+# for about 90% of its firms.
+
+# %%
+y = roa.iloc[:, 0].to_numpy() - roa.iloc[:, 0].mean()
+r = np.array([y[k:] @ y[:-k] for k in range(1, lags + 1)]) / (y @ y)
+
+memory = portmanteau(roa, lags=lags)
+assert np.isclose(years * r @ r, memory.statistics["Box-Pierce"].iloc[0])
+memory
+
+# %% [markdown]
+# ## Stationarity, and the stronger claim of ergodicity
+#
+# A series is **stationary** if the law that drives it does not change with the date.
+# {cite:t}`priestley1969` test this by cutting the series into blocks and asking whether the
+# spectrum, which is the variance split up by frequency, is the same in each. The paper finds no
+# rejection for about 70% of its firms, and says that series simulated from its own stationary
+# model do no better. That is the right check, since a test built for long series may raise false
+# alarms in short, slow ones. We add white noise, for which it should reject 5% of the time.
+
+# %%
+samples = {
+    source.capitalize(): roa,
+    "Simulated diffusion, as long": simulate_annual_panel(
+        years=years, seed=seed + 1
+    ).frame,
+    "Simulated diffusion, 500 years": simulate_annual_panel(
+        years=500, seed=seed + 1
+    ).frame,
+    "White noise, as long": np.random.default_rng(seed).normal(size=(years, 2000)),
+}
+tapers = min(3, (years // 2 - 1) // 2)
+changing = {
+    name: (priestley_subba_rao(series, tapers=tapers).pvalues["Time"] < 0.05).mean()
+    for name, series in samples.items()
+}
+chapter.table(
+    pd.Series(changing).to_frame("Share rejected"),
+    caption="The Priestley-Subba Rao test of stationarity at 5%",
+    digits=2,
+)
+
+# %% [markdown]
+# Rejections in the second and third rows are all false alarms, so read the first row against
+# them and not against 5%.
+#
+# The paper needs more than stationarity. Firms could each be stationary around a level of their
+# own, good firms staying good for ever. **Ergodicity**, as the paper uses the word, says that they
+# all wander through the *same* distribution, so that one firm watched for long enough would trace
+# out the whole cross-section. If so, hundreds of firms can stand in for the centuries of data
+# that no firm has. To see what is at stake, sort firms into fifths by their first year's profit
+# rate and follow each group. Under ergodicity the lines must meet in the end.
+
+# %% tags=["hide-input"]
+rival = simulate_annual_panel(process="autoregressive", years=years, seed=seed).frame
+figure, axes = plt.subplots(1, 2, sharey=True, figsize=(7.5, 3.2))
+titles = [source.capitalize(), "Simulated: each firm has its own mean"]
+for axis, frame, title in zip(axes, [roa, rival], titles, strict=True):
+    fifth = pd.qcut(frame.iloc[0].rank(method="first"), 5, labels=False)
+    for group, path in frame.T.groupby(fifth).median().iterrows():
+        axis.plot(path.to_numpy(), color=COLOURS[group])
+    axis.set(title=title, xlabel="Years since sorting")
+axes[0].set_ylabel("Median profit rate")
+chapter.figure(
+    figure,
+    caption="Firms sorted into fifths in the first year, then left in their groups. On the right the gaps never close, although every firm is stationary.",
+    alt="Two panels of five lines that start far apart and draw together. In the right panel they level off with clear gaps between them.",
+)
+chapter.glue(
+    non_normal=f"{(table_9['AD'] < 0.05).sum()} of {years}",
+    persistent=f"{(memory.pvalues['Ljung-Box'] < 0.05).mean():.0%}",
+    first_lag=correlations[1].median(),
+    years=years,
+)
+
+# %% [markdown]
+# Slow convergence and no convergence are hard to tell apart in a few decades. This is why the
+# paper settles the matter by forecasting: if pooling firms improves the forecasts, the assumption
+# is useful whether or not it is exactly true.
+#
+# ## Where we depart from the paper
+#
+# - **Data.** See the box at the top. A file with net income gives lower and more left-skewed
+#   profit rates than the paper's operating income, because write-offs fall below that line.
+# - **p-values in Table 9.** Ours allow for the estimated mean and variance. The paper's AD and CVM
+#   values look like those for known parameters; [section 4.1](s4a_diffusion.py) shows how much
+#   that matters.
+# - **Unstated settings.** The paper gives neither the lags of its autocorrelation tests nor the
+#   blocks and smoothing of its stationarity test. We use two blocks and three sine tapers. Our
+#   rejection rates are therefore not a replication of its 90% and 30%.
+#
+# ## Exercises
+#
+# **1.** The paper's kurtosis reaches 159 in 2008. Using only that row of Table 2, work out how
+# much of it is due to the single worst firm. Then drop the most extreme firm from each year of
+# our panel. Is kurtosis a good way to choose between two fat-tailed distributions?
+
+# %% [markdown] tags=["solution"]
+# A firm that lies $z$ standard deviations out adds $z^4/n$ to the kurtosis. A statistic that one
+# observation can dominate says that the tails are fat, and little about their shape. Tests built
+# on the whole distribution function are steadier.
+
+# %% tags=["solution"]
+row = theirs.loc[2008]
+from_one_firm = ((row["Min"] - row["Mean"]) / row["SD"]) ** 4 / 465
+print(f"The paper's 2008: {from_one_firm:.0f} of {row['Kurtosis']:.0f} is one firm")
+
+without = roa.mask(z.abs().eq(z.abs().max(axis=1), axis=0)).kurt(axis=1) + 3
+both = pd.DataFrame({"All firms": moments["Kurtosis"], "Less one firm": without})
+chapter.table(
+    both.agg(["min", "median", "max"]), caption=f"Yearly kurtosis, {source}", digits=1
+)
+
+# %% [markdown]
+# **2.** Do fat tails across firms prove that any one firm's profit rate has fat tails? In the
+# panel called `rival` above, every firm is exactly Gaussian. Test its cross-sections for
+# normality, and explain the result.
+
+# %% [markdown] tags=["solution"]
+# Firms differ in their variance, and a mixture of normal distributions with different variances
+# has a sharp peak and fat tails: the calm firms make the peak and the volatile ones the tails.
+# So the shape of the cross-section cannot by itself reveal the law that each firm follows. It
+# takes ergodicity to go from one to the other.
+
+# %% tags=["solution"]
+goodness_of_fit(rival.T, "normal", reps=999, seed=seed)
