@@ -155,14 +155,14 @@ assert np.allclose(observed, result.by_split["statistic"])
 
 # %% tags=["hide-input"]
 ratios = result.by_split["statistic"]
-figure, axis = plt.subplots(figsize=(7.5, 3.1))
+figure, axis = plt.subplots(figsize=(7.5, 3.4))
 axis.axhline(0, color=GREY, linewidth=0.8)
 axis.plot(ratios.index.to_timestamp(), ratios, color=BLUE, label="t-ratio")
 axis.axhline(1.645, color=ORANGE, linestyle="--", label="5% point of the normal table")
 axis.axhline(ratios.mean(), color=GREY, linestyle=":", label="Mean over splits")
 axis.set(xlabel="Date of the first forecast", ylabel="MSPE-adjusted t-ratio")
 axis.set_title(PREDICTORS[predictor] + mark)
-axis.legend(loc="lower left")
+figure.legend(loc="outside upper right", ncols=3)
 chapter.figure(
     figure,
     caption="Each point is the result that one researcher could have published, from the "
@@ -252,7 +252,7 @@ for axis, key, test in zip(axes, [predictor, other], [result, contrast], strict=
     for level, normal, colour in lines:
         quantile = test.by_split[f"null_{level}"]
         axis.plot(when, quantile, color=colour, linewidth=1.2)
-        axis.axhline(normal, color=colour, linestyle="--", linewidth=1)
+        axis.hlines(normal, when[0], when[-1], colour, "--", linewidth=1)
         axis.annotate(f" {level:.0%}", (when[-1], quantile.iloc[-1]), va="center")
     axis.margins(x=0.13)
     axis.set_xlim(left=when[0])
@@ -267,7 +267,7 @@ chapter.figure(
     "horizontal normal percentiles.",
 )
 chapter.glue(
-    other=PREDICTORS[other].lower(),
+    other=PREDICTORS[other].lower().replace("treasury", "Treasury"),
     own_point=result.by_split["null_0.95"].mean(),
     other_point=contrast.by_split["null_0.95"].mean(),
     tally=chapter.tally(),
@@ -287,8 +287,8 @@ chapter.glue(
 # - **Three series are not the authors'.** Turnover has been withdrawn from the sentiment workbook;
 #   it is used if your file has a column `turn`. The equity share is now published only as a
 #   twelve-month average, far smoother than the paper's monthly series, so we show it but never
-#   judge it. Stock variance has been revised; we judge it, and it accounts for most of the ≠ marks
-#   on empirical figures in this part.
+#   judge it. Stock variance has been revised; we judge it, and it accounts for many of the ≠ marks
+#   in this part.
 # - **Unstated choices.** The premium is a simple return, not a log return. Months with no
 #   flotation have a first-day return of zero. Both readings were chosen because they match Table 1.
 # - **P-values** count the data as one more sample, $(1 + \text{count})/(1 + B)$, so they are never

@@ -242,7 +242,7 @@ chapter.glue(
 )
 
 # %% [markdown]
-# The bias needs *both* a root near one and correlated shocks. Interest rates are as persistent as
+# The bias matters only with *both* a root near one and correlated shocks. Interest rates are as persistent as
 # any valuation ratio, but their shocks say little about the month's return. The t-ratios that move
 # by 0.2 or more: {glue:text}`moved`. The predictors that are significant at 5% after the
 # correction: {glue:text}`significant`.
@@ -265,13 +265,14 @@ chapter.glue(
 #
 # ## Exercises
 #
-# **1.** A corrected slope is not the same as a correct test. In the simulated samples, how often do
+# **1.** Does a corrected slope give a correct test? In the simulated samples, how often do
 # the two t-ratios exceed 1.645? Repeat with a root of 0.9.
 
 # %% [markdown] tags=["solution"]
-# Both rates should be 5%. The correction re-centres the estimate, but when the root is very near
-# one the estimate is also skewed, as the scatter plot shows, and the normal table does not know
-# that. The bootstrap of the other chapters reproduces the whole shape and not only the centre.
+# Both rates should be 5%. For a predictor like the dividend-price ratio, least squares rejects
+# about three times too often, and the correction removes nearly all of the excess. With a root of
+# 0.9 the bias in the slope is about as large, but the standard error is several times larger, so
+# the distortion is mild. What matters is the bias measured in standard errors.
 
 # %% tags=["solution"]
 rates, samples = {}, min(reps, 2000)

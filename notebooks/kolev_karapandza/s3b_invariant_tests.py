@@ -195,7 +195,11 @@ chapter.glue(
 # They are nearly pivotal, except where it matters most. With weakly correlated shocks the 5%
 # critical values are about {glue:text}`usual_mean` for the mean and {glue:text}`usual_max` for the
 # max. For valuation ratios they climb as high as {glue:text}`top_mean` and {glue:text}`top_max`,
-# because the bias of the last chapter is at work in every recursive regression too.
+# because the bias of the last chapter is at work in every recursive regression too. The paper
+# offers round numbers for a first look: 1, 1.5 and 2 for the mean at 10%, 5% and 1%, and 2, 2.5 and
+# 3 for the max. Those for the max are too low for the dividend-price ratio. Note also that the
+# dividend yield's critical values are low only because the bootstrap
+# [misses its link to returns](s3a_in_sample.py), which comes a month late.
 #
 # ## Which historical mean?
 #
@@ -310,8 +314,9 @@ chapter.glue(
 #   roots: 0.98 against 1.00 for the long-term yield, and 0.61 against 0.67 for first-day returns.
 #   Ours agree with Table 2. The second exercise looks at what may have happened.
 # - **Stock variance** has been revised, which changes its statistics but hardly its percentiles.
-# - With over a hundred simulated cells, one or two may fall outside three standard errors through
-#   chance and small revisions to the data.
+# - **Chance.** A few of the simulated cells may fall outside three standard errors, and one unlucky
+#   set of draws moves several of a predictor's cells together. On the 2012 workbook, the default
+#   seed does this to the book-to-market ratio. Raise `reps` to see whether a gap persists.
 #
 # ## Exercises
 #
@@ -323,8 +328,9 @@ chapter.glue(
 # Under the null, the second term of the gap adds
 # $2[\operatorname{Var}(\bar y_{\text{long}}) - \operatorname{Cov}(\bar y_{\text{long}}, \bar y_{\text{short}})]$
 # to the expected value of $f_t$. That is zero if returns always have the same variance, and positive
-# if the early ones are the wilder. Whatever gap is left after calming them is due to the changed
-# shape of the distribution: an early mean that happens to be off stays off for the whole sample.
+# if the early ones are the wilder. Calming them should therefore bring the mirrored critical values
+# close to the unmirrored ones. The longer history does its harm by bringing the Great Depression's
+# noise into the benchmark alone.
 
 # %% tags=["solution"]
 rows = {}
@@ -350,8 +356,8 @@ chapter.table(
 # In a bootstrap sample the estimated root has a mean of about $\hat\rho - (1 + 3\hat\rho)/T$ and a
 # standard deviation of about $\sqrt{(1 - \hat\rho^2)/T}$. If the guess is right, the gaps between
 # the two tables, in those units, should look like standard normal draws. We leave out roots above
-# 0.95, where rounding to two decimals swamps the comparison. The fit is good, which supports the
-# guess but cannot prove it.
+# 0.95, where rounding to two decimals swamps the comparison. The gaps are of the right size,
+# which supports the guess but cannot prove it.
 
 # %% tags=["solution"]
 root = published("kolev_karapandza", "Table 2")["Root / Fitted"]

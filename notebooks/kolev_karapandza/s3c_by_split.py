@@ -1,10 +1,10 @@
 # %% [markdown]
 # # Every predictor at every split
 #
-# **A single p-value hides when the evidence arose. What does the whole record look like?** Of
-# {glue:text}`count` predictors, {glue:text}`sometimes` are significant at 5% for some choice of
-# split, and {glue:text}`always` for every choice. A researcher who is free to pick the date can
-# report either verdict for {glue:text}`either` of them.
+# **A single p-value hides when the evidence arose. What does the whole record look like?** A
+# researcher who is free to pick the split can report either verdict, at 5%, for
+# {glue:text}`either` of {glue:text}`count` predictors. The number that are significant at every
+# split is {glue:text}`always`.
 #
 # This chapter covers section 3.4 and Figure 2 of {cite:t}`kolev2017`.
 #
@@ -26,6 +26,7 @@ trim = 0.05  # share of the sample at each end in which no split falls
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
+from IPython.display import Markdown
 from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.patches import Patch
 
@@ -52,9 +53,9 @@ chapter.data(
 
 
 # %%
-def by_split(key, history="shared", target=premium):
+def by_split(key, history="shared"):
     return oos.split_invariant(
-        target, predictors[key], trim=trim, reps=reps, seed=seed, history=history
+        premium, predictors[key], trim=trim, reps=reps, seed=seed, history=history
     ).by_split
 
 
@@ -127,8 +128,7 @@ share = (pvalues < 0.05).sum() / pvalues.count()
 early, middle = pvalues.loc[:"1973-12"], pvalues.loc["1976-01":"1994-12"]
 chapter.glue(
     count=len(share),
-    sometimes=int((share > 0).sum()),
-    always=int((share == 1).sum()) or "none",
+    always=int((share == 1).sum()) or "zero",
     either=int(((share > 0) & (share < 1)).sum()),
     early=f"{(early < 0.05).sum().sum() / max(early.count().sum(), 1):.0%}",
     middle=f"{(middle < 0.05).sum().sum() / max(middle.count().sum(), 1):.0%}",
@@ -158,15 +158,16 @@ chapter.glue(
 def draw(family, keys):
     keys = [key for key in keys if key in curves]
     if not keys:
-        return chapter.table(
-            pd.DataFrame({"Status": "absent"}, index=[family]),
-            caption="The data at hand have none of these predictors",
+        return Markdown(
+            "*The data at hand have none of these series, so there is no figure.*"
         )
-    height = 0.75 + 1.15 * len(keys)
-    figure, axes = plt.subplots(len(keys), 2, figsize=(7.5, height), squeeze=False)
-    figure.set_layout_engine("none")
-    top, bottom = 1 - 0.5 / height, 0.5 / height
-    figure.subplots_adjust(0.07, bottom, 0.99, top, wspace=0.16, hspace=0.62)
+    height = 0.6 + 1.3 * len(keys)
+    figure, axes = plt.subplots(
+        len(keys), 2, figsize=(7.5, height), squeeze=False, layout="none"
+    )
+    top, bottom = 1 - 0.3 / height, 0.55 / height
+    figure.subplots_adjust(0.09, bottom, 0.98, top, wspace=0.26, hspace=0.55)
+    span = years(pvalues[keys].dropna(how="all").index)[[0, -1]]
     for key, (left, right) in zip(keys, axes, strict=True):
         curve = curves[key]
         when, fit, p = years(curve.index), 100 * curve["r_squared"], curve["pvalue"]
@@ -177,7 +178,7 @@ def draw(family, keys):
             axis.axhline(bar, color=GREY, linewidth=0.8)
             axis.fill_between(when, values, bar, where=wins, color=SKY, linewidth=0)
             axis.plot(when, values, color=BLUE, linewidth=1.1)
-            axis.set_xlim(limits)
+            axis.set_xlim(span)
         if predictors[key].first_valid_index() >= premium.index[60]:
             theirs = by_split(key, "unmirrored")
             style = {"color": RED, "linestyle": "--", "linewidth": 0.9}
@@ -188,10 +189,9 @@ def draw(family, keys):
         right.set(yscale="log", ylim=(1.1, min(0.004, 0.8 * p.min())))
         right.set_yticks([1, 0.2, 0.05, 0.01], ["1", "0.2", "0.05", "0.01"])
         right.minorticks_off()
-    for axis, heading in zip(axes[0], ["Out-of-sample R², %", "p-value"], strict=True):
-        axis.annotate(
-            heading, (0.5, 1), (0, 22), "axes fraction", "offset points", ha="center"
-        )
+        left.set_ylabel("R², %")
+        right.set_ylabel("p-value")
+    figure.align_ylabels()
     figure.supxlabel("Date of the first forecast" + mark, fontsize=10, y=0.05 / height)
     chapter.figure(
         figure,
@@ -206,8 +206,8 @@ draw("Valuation ratios", ["dp", "dy", "bm", "ep", "de"])
 # %% [markdown]
 # ### Interest rates, credit and inflation
 #
-# Watch the years from 1973 to 1975, when rates and inflation soared and shares collapsed. A curve
-# that drops there owed its earlier standing to that one episode.
+# Watch the years from 1969 to 1975, when rates and inflation twice soared and shares collapsed. A
+# curve that drops there owed its earlier standing to those two episodes.
 
 # %% tags=["hide-input"]
 draw("Rates, credit and inflation", ["tbl", "lty", "ltr", "tms", "dfy", "dfr", "infl"])

@@ -3,8 +3,8 @@
 #
 # **Test enough predictors and one will pass. Is there evidence left after allowing for the
 # search?** For the predictors as a group, the out-of-sample p-value is {glue:text}`theirs` by the
-# paper's method, and {glue:text}`ours` with nested models and a bootstrap that respects how alike
-# the predictors are. Asked to name a predictor that works out of sample, the same bootstrap can
+# paper's method, and {glue:text}`ours` with nested models and a bootstrap that resamples the
+# predictors together. Asked to name a predictor that works out of sample, the same bootstrap can
 # name {glue:text}`survivors` at 5%.
 #
 # This chapter covers section 3.5 and Table 5 of {cite:t}`kolev2017`.
@@ -137,6 +137,9 @@ versions = {
         premium, predictors, history="full", **options
     ),
     "Joint, nested models": data_mining_tests(premium, predictors, **options),
+    "The same, less the dividend yield": data_mining_tests(
+        premium, predictors.drop(columns=PREDICTORS["dy"]), **options
+    ),
 }
 result = versions["Joint, nested models"]
 
@@ -151,15 +154,22 @@ chapter.table(
     caption="p-values for the null that no predictor works" + mark,
     digits=4,
 )
-chapter.glue(4, theirs=as_published.double_mean.pvalue, ours=result.double_mean.pvalue)
+chapter.glue(
+    4,
+    theirs=as_published.double_mean.pvalue,
+    ours=result.double_mean.pvalue,
+    without=versions["The same, less the dividend yield"].double_mean.pvalue,
+)
 chapter.glue(
     long=as_published.double_mean.statistic, nested=result.double_mean.statistic
 )
 
 # %% [markdown]
-# The first three rows have the same statistics and differ only in the bootstrap. The last changes
+# The first three rows have the same statistics and differ only in the bootstrap. The fourth changes
 # the statistic too: the double mean goes from {glue:text}`long` to {glue:text}`nested` once the late
-# starters are compared with a mean over their own months.
+# starters are compared with a mean over their own months. The last row drops a near-copy of the
+# dividend-price ratio that even joint resampling counts twice, for a reason that the second exercise
+# finds. The double mean's p-value is then {glue:text}`without`.
 #
 # ## Which predictors survive?
 #
@@ -261,7 +271,7 @@ chapter.glue(
 # - **The double max.** Its published percentiles are lower than ours, and we cannot reproduce them
 #   with either kind of resampling. They are also too low for 21 independent draws from the paper's
 #   own Table 4. There the 99th percentiles are around 2.9, so the largest of 21 would pass 2.9 about
-#   one time in five, and would do so still more often at the observed 2.83; the paper reports 0.16.
+#   one time in five, and the observed 2.83 still more often; the paper reports 0.16.
 #   The verdict is the same either way.
 # - **Joint resampling and adjusted p-values** are additions. Drawing single dates keeps only the
 #   dependence between shocks of the *same* month, and only part of it for samples of very different
@@ -294,24 +304,21 @@ rows = {
 chapter.table(pd.DataFrame(rows).T, caption="p-values" + mark, digits=4)
 
 # %% [markdown]
-# **2.** The dividend yield is nearly a copy of the dividend-price ratio. Does joint resampling know
-# that? If not, how much of the evidence is double counting?
+# **2.** The dividend yield is nearly a copy of the dividend-price ratio. Why does joint resampling
+# not notice? Compare the correlation of the two series with that of their bootstrap statistics.
 
 # %% [markdown] tags=["solution"]
-# It does not. The yield's shock is the ratio's shock of a month earlier, and drawing dates one at a
+# The yield's shock is the ratio's shock of a month earlier, and drawing dates one at a
 # time separates the two. The bootstrap's statistics for the pair are then nearly uncorrelated, though
 # the real series are almost identical. The simple remedy is to drop the copy before testing.
 
 # %% tags=["solution"]
 ratio, copy = PREDICTORS["dp"], PREDICTORS["dy"]
 pair = [oos.split_invariant(premium, predictors[n], **options) for n in (ratio, copy)]
-without = data_mining_tests(premium, predictors.drop(columns=copy), **options)
 figures = {
     "Correlation of the two series": predictors[ratio].corr(predictors[copy]),
     "Correlation of their bootstrap statistics": pair[0]
     .draws["mean"]
     .corr(pair[1].draws["mean"]),
-    "Double mean p-value, with the yield": result.double_mean.pvalue,
-    "Double mean p-value, without it": without.double_mean.pvalue,
 }
 chapter.table(pd.Series(figures).to_frame("Value"), caption="A hidden copy" + mark)

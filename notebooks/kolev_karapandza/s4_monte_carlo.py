@@ -41,7 +41,7 @@ from outofsample.report.tolerances import for_proportion, for_simulation
 chapter = Chapter("kolev_karapandza", profile=profile, scheduler=scheduler)
 reps = chapter.pick(reps, quick=2000, book=10_000, paper=10_000)
 nested_reps = chapter.pick(nested_reps, quick=300, book=300, paper=300)
-ideal_reps = chapter.pick(ideal_reps, quick=399, book=999, paper=999)
+ideal_reps = chapter.pick(ideal_reps, quick=199, book=999, paper=999)
 chapter.data("Simulated throughout, from the paper's fit to the dividend-price ratio")
 design = (months, rho, correlation, slope, trim)
 as_in_paper = design == (1020, 0.9931, -0.9768, 0.0087, 0.15)
@@ -294,7 +294,7 @@ chapter.glue(
     else "does not survive the correction",
     scale="in full"
     if ideal_reps >= 999
-    else f"reduced to {ideal_reps} by {ideal_reps} (the book profile runs it in full)",
+    else f"reduced to {ideal_reps} by {ideal_reps} in this build; the book profile runs it in full",
     samples=2 * ideal_reps**2,
 )
 
@@ -308,7 +308,8 @@ chapter.glue(
 # Neither design is quite what we need. The first tests the real procedure on too few paths. The
 # second has enough paths, but tests a procedure that nobody can use, since in practice the critical
 # value comes from the one sample at hand. The authors name 999 paths with 999 bootstrap samples each
-# as the ideal, and could not afford it. We run it {glue:text}`scale`, for both size and power.
+# as the ideal, and could not afford it. We run it for both size and power,
+# {glue:text}`scale`.
 
 # %%
 began = time.perf_counter()
@@ -398,9 +399,10 @@ chapter.glue(
 # values, and that correlated shocks make matters worse. Separate the two causes.
 
 # %% [markdown] tags=["solution"]
-# Switch each off in turn. Neither does much alone: the bias in the slope is the *product* of the bias
-# in the root and the link between the shocks. The table is safe for a persistent predictor such as an
-# interest rate, and unsafe for a valuation ratio.
+# Switch each off in turn. Correlation alone does no harm. Persistence alone does some, because the
+# limit assumes a predictor that crosses its mean many times in the sample. The two together do the
+# most, since the bias in the slope is the *product* of the bias in the root and the link between the
+# shocks.
 
 # %% tags=["solution"]
 cases = {

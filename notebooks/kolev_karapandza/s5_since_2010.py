@@ -145,7 +145,7 @@ chapter.glue(
     positive=int((fresh["r_squared"] > 0).sum()),
     significant=int((fresh["pvalue"] < 0.05).sum()) or "none",
     carried=old.rank().corr(fresh["statistic"].rank()),
-    leader=ranked[0].lower(),
+    leader=ranked[0].lower().replace("treasury", "Treasury"),
     leader_fit=f"{100 * fresh.at[ranked[0], 'r_squared']:.1f}%".replace("-", "−"),
 )
 
@@ -156,7 +156,8 @@ chapter.glue(
 # order had held.
 #
 # The pooled tests of the [data-mining chapter](s3d_data_mining.py) can be brought up to date too.
-# Both columns below use the same vintage, so they differ only by the added months.
+# Both columns below use the same vintage, so they differ only by the added months. The old
+# sample's figures need not be that chapter's, because the publishers revise and extend their series.
 
 # %% tags=["hide-input"]
 names = {

@@ -105,8 +105,9 @@ def data_mining_tests(
     Notes
     -----
     A predictor that lacks the date drawn takes the next draw that it has, and so do the others
-    that lack it. Each therefore draws evenly from its own sample. The dependence between two
-    predictors is kept in full if their samples are the same, and in part if they only overlap.
+    that lack it. Each therefore draws evenly from its own sample. The correlation between two
+    predictors' shocks is kept in full if their samples are the same, and in part if they only
+    overlap. A link across dates is lost, so leave out a predictor that is another one lagged.
 
     Examples
     --------
