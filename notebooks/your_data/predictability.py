@@ -268,20 +268,26 @@ chapter.table(
 )
 
 # %% [markdown]
-# **3.** Replace the predictors with 40 simulated random walks, which cannot predict anything. How
-# many do you expect to pass at 5% alone, and how many after the adjustment?
+# **3.** Simulate a target that is pure noise and ten random walks as its predictors, many times
+# over. How often do you expect at least one predictor to pass at 5% alone, and how often after
+# the adjustment?
 
 # %% [markdown] tags=["solution"]
-# Alone, about two in forty, although the count varies a good deal because all share one target.
-# After the adjustment there should be none, in about nineteen such experiments out of twenty.
+# Ten independent tests would give at least one false discovery with probability
+# $1 - 0.95^{10} \approx 0.4$. These share a target, so the share is somewhat lower. The adjustment
+# should bring it back to about 0.05, give or take the error of so small an experiment.
 
 # %% tags=["solution"]
-walks = np.random.default_rng(seed).normal(size=(len(returns), 40)).cumsum(axis=0)
-found = screen_predictors(returns, walks, reps=999, seed=seed).table
-found = found[["mean_pvalue", "mean_adjusted"]].set_axis(["Alone", "Adjusted"], axis=1)
+from outofsample.inference.data_mining import data_mining_tests
+
+rng, passes = np.random.default_rng(seed), []
+samples = chapter.pick(None, quick=20, book=100, paper=400)
+for sample in range(samples):
+    noise, walks = rng.normal(size=200), rng.normal(size=(200, 10)).cumsum(axis=0)
+    found = data_mining_tests(noise, walks, reps=199, seed=sample).by_predictor
+    passes.append(found[["mean_pvalue", "mean_adjusted"]].min().to_numpy() <= 0.05)
 chapter.table(
-    pd.DataFrame(
-        {"Pass at 5%": (found <= 0.05).sum(), "Smallest p-value": found.min()}
-    ),
-    caption="Forty simulated random walks",
+    pd.DataFrame(passes, columns=["Alone", "Adjusted"]).mean().to_frame("Share"),
+    caption=f"At least one false discovery, in {samples} simulated samples",
+    digits=2,
 )

@@ -43,8 +43,8 @@ class Comparison(Result):
     ----------
     table : pandas.DataFrame
         A row a forecast, the benchmark first: ``mspe``, ``rmspe``, ``mae``, ``r2``; the pairwise
-        ``statistic`` and ``pvalue``; the sign test's ``hit_rate``, ``sign_statistic`` and
-        ``sign_pvalue``; ``mcs_pvalue`` and ``in_mcs``.
+        ``statistic`` and ``pvalue``; the sign test's ``hit_rate``, ``chance_rate``,
+        ``sign_statistic`` and ``sign_pvalue``; ``mcs_pvalue`` and ``in_mcs``.
     test, reason : str
         The name of the pairwise test, and why it is the one used.
     spa : SPAResult
@@ -260,6 +260,7 @@ def compare_forecasts(
                 "statistic": statistic,
                 "pvalue": pvalue,
                 "hit_rate": sign.details["hit_rate"],
+                "chance_rate": sign.details["chance_rate"],
                 "sign_statistic": sign.statistic,
                 "sign_pvalue": sign.pvalue,
                 "mcs_pvalue": mcs.pvalues.iloc[k],

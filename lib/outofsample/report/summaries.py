@@ -1,6 +1,7 @@
 """The tables of a comparison or a screening, worded once for the terminal and the notebooks."""
 
 import math
+import re
 import textwrap
 import unicodedata
 from dataclasses import dataclass
@@ -43,7 +44,7 @@ class _Figure:
     text: str
 
     def __str__(self) -> str:
-        return "–" if self.text == "-" else self.text.replace("-", "−")
+        return "–" if self.text == "-" else re.sub(r"(?<!\d)-", "−", self.text)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -156,8 +157,10 @@ def comparison_tables(result: "Comparison") -> list[Summary]:
         _summary(
             "Direction: the Pesaran-Timmermann sign test",
             table,
-            "A small p-value means that the sign is right more often than chance would make it.",
+            "By chance is how often the sign would be right if the forecast were positive as often "
+            "as it is, but at random dates. A small p-value means that it does better than that.",
             hit_rate=("Right sign", ".1%"),
+            chance_rate=("By chance", ".1%"),
             sign_statistic=("Statistic", ".2f"),
             sign_pvalue=("p-value", "p"),
         ),
