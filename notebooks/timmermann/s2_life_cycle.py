@@ -34,7 +34,7 @@ from outofsample.report.chapter import Chapter
 from outofsample.report.style import BLUE, GREY, ORANGE
 
 chapter = Chapter("timmermann", profile=profile, scheduler=scheduler)
-reps = chapter.pick(reps, quick=1000, book=5000, paper=5000)
+reps = chapter.pick(reps, quick=500, book=3000, paper=10_000)
 chapter.data("Simulated throughout, so that we know when returns are predictable")
 chapter.glue(reps=reps, window=window, half_life=half_life, birth=birth)
 
@@ -213,7 +213,7 @@ chapter.glue(
 )
 
 # %% [markdown]
-# The median signal goes unnoticed for {glue:text}`wait` months. The rolling regression spends
+# The median signal goes unnoticed for {glue:text}`wait` months. The rolling forecaster spends
 # those months learning it, and is most confident just as it starts to fade, because the evidence
 # that convinces her is the evidence that convinces everyone. She then keeps betting on it until
 # the good months have left her window. In quiet times she pays about $1/R$ for estimating a slope
@@ -235,7 +235,7 @@ chapter.glue(
 #
 # ## Exercises
 #
-# **1.** Is a stronger signal worth more to our forecaster? Guess how the time to discovery
+# **1.** How much more is a stronger signal worth? Guess how the time to discovery
 # depends on the slope, then compute the expected gain, summed over the months before discovery,
 # for someone who knows the slope.
 

@@ -1,10 +1,10 @@
 # %% [markdown]
-# # Eleven forecasters against the mean
+# # A race of eleven forecasters
 #
 # **Can any standard method, from smoothing to neural networks, forecast next month's stock return
 # better than the average of past returns?** Seldom, and not by much. Ten rivals meet the mean on
-# three portfolios under two kinds of window, and they win {glue:text}`wins` of the sixty races;
-# on the value-weighted market they win {glue:text}`market_wins` of twenty.
+# three portfolios under two kinds of window, and they win {glue:text}`wins` of the 60 races;
+# on the value-weighted market they win {glue:text}`market_wins` of 20.
 #
 # This chapter covers sections 3.1 and 3.2, Tables 1-3 and Figure 1 of {cite:t}`timmermann2008`.
 #
@@ -18,6 +18,7 @@ scheduler = ""  # address of a Dask cluster; empty means threads on this machine
 data_dir = ""  # the data folder; empty means the default one
 seed = 0
 start = "1959-12"  # first month of data
+early_start = "1950-01"  # the first month that the paper seems to have used
 end = "2005-12"  # last month that is forecast
 factor_end = "2003-12"  # the same for the factor model
 window = 120  # R, the months in a rolling window
@@ -123,18 +124,20 @@ assert np.allclose(abs(components), abs(factors.scores(z.index[0], z.index[-1]))
 # ### Smoothing
 #
 # If the expected return drifts, recent months should count for more. **Exponential smoothing**
-# moves the forecast a fraction of the way towards each new outcome, and **Holt smoothing** also
+# moves a level $\ell$ a fraction of the way towards each new outcome, and **Holt smoothing** also
 # tracks a trend $\lambda$:
 #
 # $$
 # \begin{aligned}
-# \hat y_{t+1} &= \alpha (\hat y_t + \lambda_{t-1}) + (1 - \alpha) y_t, \\
-# \lambda_t &= \beta (\hat y_{t+1} - \hat y_t) + (1 - \beta) \lambda_{t-1}.
+# \ell_t &= \alpha \hat y_t + (1 - \alpha) y_t, \\
+# \lambda_t &= \beta (\ell_t - \ell_{t-1}) + (1 - \beta) \lambda_{t-1}, \\
+# \hat y_{t+1} &= \ell_t + \lambda_t .
 # \end{aligned}
 # $$
 #
-# Exponential smoothing is the case $\lambda = 0$. The constants are those that would have
-# forecast the window best.
+# Exponential smoothing has no trend, and starts from $\ell_1 = y_1$. Holt's method starts from
+# $\ell_2 = y_2$ and $\lambda_2 = y_2 - y_1$. The constants $\alpha$ and $\beta$ are those that
+# would have forecast the window best.
 
 # %%
 alpha = 1 - np.linspace(0, 1, 1001) ** 2  # try them all at once
@@ -191,9 +194,8 @@ w, damping = np.array([0, 0, 0, 0, 0, 1.0]), 1.0
 for _ in range(50):
     fitted, J = star(w, *inputs)
     trial = w + np.linalg.solve(J @ J.T + damping * np.eye(6), J @ (outcomes - fitted))
-    if np.sum((outcomes - star(trial, *inputs)[0]) ** 2) < np.sum(
-        (outcomes - fitted) ** 2
-    ):
+    before, after = outcomes - fitted, outcomes - star(trial, *inputs)[0]
+    if after @ after < before @ before:
         w, damping = trial, damping / 3
     else:
         damping *= 4
@@ -348,25 +350,21 @@ chapter.glue(
 #   {glue:text}`no_lags` of the months, which is why the AR row shadows the mean's.
 # - **Small stocks are slower.** They trade less often, so news reaches their prices late. The
 #   equal-weighted return has an autocorrelation of {glue:text}`autocorrelation`, and its rivals
-#   win {glue:text}`equal_wins` of their twenty races. Stale prices cannot be traded at, so this
+#   win {glue:text}`equal_wins` of their 20 races. Stale prices cannot be traded at, so this
 #   need not be a profit.
 # - **Parameters are expensive.** Each costs about $1/n$ of the mean squared error, and a network
 #   estimates fourteen or fifteen from little more than a hundred rolling observations. Averaging
 #   cancels much of that noise: the average beats the previous best in {glue:text}`average_wins`
-#   of the six columns.
+#   of the 6 columns.
 #
 # ### How often does the filter act?
 
-# %%
-acted = {
-    (name, scheme): (table.loc[first:] - forecasts[name, scheme])[table.columns]
-    .abs()
-    .gt(0)
-    .sum()
-    for (name, scheme), table in raw.items()
+# %% tags=["hide-input"]
+changes = {
+    race: (table - forecasts[race])[table.columns] for race, table in raw.items()
 }
-acted = pd.DataFrame(acted)
-chapter.table(acted, caption=f"Forecasts replaced, out of {len(shown)} in each cell")
+acted = pd.DataFrame({race: (abs(d) > 0).sum() for race, d in changes.items()})
+chapter.table(acted, caption="Forecasts replaced by the insanity filter")
 chapter.glue(
     replaced=int(acted.sum().sum()),
     made=int(sum(table.loc[first:].count().sum() for table in raw.values())),
@@ -375,6 +373,51 @@ chapter.glue(
 # %% [markdown]
 # It replaces {glue:text}`replaced` of {glue:text}`made` forecasts. The bar is the largest monthly
 # move on record, so a forecast can be very bad and still pass.
+#
+# ## When does the paper's sample begin?
+#
+# On CRSP's index, the rolling prevailing mean and both rolling smoothers match Table 1 to a
+# hundredth or so. Their recursive versions do not, Holt's least of all. The returns and the
+# methods must therefore be right, and the one thing that only a recursive window sees is the start
+# of the sample. We tried every first month since 1926, and one stands out: January 1950, ten years
+# before the date in the paper's text.
+
+# %%
+simple = ["Prevailing mean", "AR", "Exp. smoothing", "Holt smoothing"]
+
+
+def recursive_rmse(name, since, models=simple):
+    target = market.frame[name].loc[since : returns.index[-1]]
+    entrants = {model: forecasters[model] for model in models}
+    table = forecast_table(target, entrants, window=len(target.loc[: first - 1]))
+    return rmse(target, table[models])
+
+
+origins = {}
+for number, name in enumerate(returns, 1):
+    printed = published("timmermann", f"Table {number}")["Recursive / 1970-2005"]
+    origins[name, start] = recursive_rmse(name, start)
+    origins[name, early_start] = recursive_rmse(name, early_start)
+    origins[name, "Paper"] = printed[simple]
+
+# %% tags=["hide-input"]
+origins = pd.DataFrame(origins)
+chapter.table(
+    origins,
+    caption="Full-sample recursive RMSE, by the first month of data",
+    digits=2,
+    note=f"Data: {'; '.join(map(market.frame.attrs['sources'].get, returns))}.",
+)
+misses = origins["Value-weighted"].sub(origins["Value-weighted", "Paper"], axis=0)
+chapter.glue(
+    stated_miss=abs(misses[start]).max(), early_miss=abs(misses[early_start]).max()
+)
+
+# %% [markdown]
+# For the value-weighted series in this build, the largest miss is {glue:text}`stated_miss` from the
+# stated start and {glue:text}`early_miss` from the earlier one. A search can find a match by luck,
+# but the same date also fits [Table 8](s4_adaptive.py), which we did not use to find it. The
+# scorecard keeps to the design that the paper states.
 #
 # ## How much is the seed?
 #
@@ -452,9 +495,9 @@ chapter.glue(
 #   stopping or a penalty, but that is our guess. The STAR and network rows can be expected to
 #   differ, and they pull the last two rows with them. Rounding also steers the search, so another
 #   processor may give other numbers in these rows, as another seed would.
-# - **Holt's start.** The printed starting values use $y_2$ to forecast itself and omit
-#   $\lambda_1$. We begin with $\hat y_3 = y_2$ and $\lambda_2 = y_2 - y_1$. Exercise 3 shows how
-#   much the first two months matter.
+# - **The first month.** The earlier start explains most of the gap in the recursive smoothing rows.
+# - **Holt's forecast.** Equation (5) reads as if the level alone were the forecast. We tried that
+#   and the textbook level plus trend, and kept the second because it matches the rolling results.
 # - **Limits.** Twelve lags and eight factors are our choices. Lags are taken from inside the
 #   window, so its first months serve only as regressors.
 # - **The filter** can be read in two ways; see exercise 2.

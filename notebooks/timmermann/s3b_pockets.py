@@ -2,9 +2,10 @@
 # # Pockets of predictability
 #
 # **A model loses to the mean on average. Were there years in which it won?** Yes: at its best the
-# factor model has a three-year out-of-sample $R^2$ of {glue:text}`peak`. But luck also makes
-# pockets, and a test that allows for the search through time finds a real one for
-# {glue:text}`real_pockets` of the ten rivals on the value-weighted market.
+# factor model has an out-of-sample $R^2$ of {glue:text}`peak` over {glue:text}`span` months.
+# But luck also makes
+# pockets, and a test that allows for the search through time confirms one for
+# {glue:text}`real_pockets` of the 10 rivals on the value-weighted market.
 #
 # This chapter covers section 3.3 and Figure 2 of {cite:t}`timmermann2008`, and adds the
 # fluctuation test of {cite:t}`giacominirossi2010`.
@@ -137,7 +138,7 @@ chapter.glue(
 # paper's.
 #
 # Be careful with the smooth hills. Neighbouring points share all but one of their months, so one
-# good month lifts the line for {glue:text}`span`. Any moving average of noise looks like this.
+# good month lifts the line for years. Any moving average of noise looks like this.
 #
 # ## From a picture to a test
 #
@@ -246,7 +247,7 @@ chapter.glue(
 )
 
 # %% [markdown]
-# At 5%, {glue:text}`real_pockets` of the ten rivals had a spell of beating the mean, and
+# At 5%, {glue:text}`real_pockets` of the 10 rivals had a spell of beating the mean, and
 # {glue:text}`bad_pockets` had a spell of losing to it. The recursive factor model, whose pockets
 # we drew above, has a p-value of {glue:text}`recursive_p`, if we borrow the same critical values.
 #
@@ -266,21 +267,21 @@ chapter.glue(
 # ## Exercises
 #
 # **1.** Suppose that a model has a true $R^2$ of 10% for one span of $m$ months, and is exactly as
-# good as the mean otherwise. How often would the one-sided test find that pocket? Take the
-# standard deviation of $d$ from the factor model.
+# good as the mean otherwise. How often would the one-sided test find that pocket? (First work out
+# the mean and standard deviation of $d$ when the model's forecast is the true signal.)
 
 # %% [markdown] tags=["solution"]
-# In the pocket the mean of $d$ is a tenth of the benchmark's mean squared error. We add that
-# bump, in standard deviations, to the simulated noise. An $R^2$ of 10% a month would be a fortune
-# to an investor, so read the table as the size of what the test can overlook.
+# If the signal $s$ has variance $R^2$ and the return has variance one, then
+# $d = s^2 + 2s\varepsilon$ has mean $R^2$ and a standard deviation near $2\sqrt{R^2}$. So we add a
+# bump of $\sqrt{R^2}/2$ to the simulated noise. An $R^2$ of 10% a month would be a fortune to an
+# investor, and the test would usually overlook it.
 
 # %% tags=["solution"]
-mspe = ((y - rolling["Prevailing mean"]) ** 2).mean()
 bar = np.quantile(simulated_paths(noise, span).max(axis=1), 0.95)
 power = {}
-for r2 in (0.0, 0.05, 0.1, 0.2):
+for r2 in (0.0, 0.05, 0.1, 0.3):
     bump = np.zeros(len(mean))
-    bump[span : 2 * span] = r2 * mspe / sigma
+    bump[span : 2 * span] = np.sqrt(r2) / 2
     highest = simulated_paths(noise + bump, span).max(axis=1)
     power[f"R² of {r2:.0%}"] = {"Share detected": (highest > bar).mean()}
 chapter.table(pd.DataFrame(power), caption="Power at 5% (simulated)", digits=2)

@@ -3,7 +3,7 @@
 #
 # **Are the gaps between the forecasters more than luck, and can any of them at least call the
 # market's direction?** The data are better at exposing bad forecasts than at finding good ones: of
-# thirty rivals to the prevailing mean, {glue:text}`worse` are significantly less accurate and
+# 30 rivals to the prevailing mean, {glue:text}`worse` are significantly less accurate and
 # {glue:text}`better` significantly more. Yet {glue:text}`callers` of 33 forecasts get the sign
 # right significantly more often than chance.
 #
@@ -109,25 +109,33 @@ result
 #
 # ## Tables 4 to 6
 #
-# Each cell is the two-sided p-value for one pair. We count it as replicated within 0.1. That is a
-# demanding rule, since the test looks at the small *difference* between two forecasts and
-# magnifies any change in either. So we also count the pairs on which we and the paper reach the
-# same verdict at 5%. Pairs with the factor model are not judged.
+# Each cell is the two-sided p-value for one pair. The paper does not give its number of lags. We
+# tried the usual rule of thumb and none, and kept none: on CRSP's index it gives the paper's 0.061
+# for the mean against exponential smoothing, two forecasts that we can reproduce exactly.
+#
+# We count a cell as replicated within 0.1. That is a demanding rule, since the test looks at the
+# small *difference* between two forecasts and magnifies any change in either. So we also count
+# the pairs on which we and the paper reach the same verdict at 5%. Pairs with the factor model
+# are not judged.
 
 # %%
+brief = ["Mean", "AR", "Factor", "Exp.", "Holt", "STAR1", "STAR2"]
+brief += ["Net1", "Net2", "Best", "Average"]
 pairwise = {}
 for name, table in rolling.items():
-    pvalues = pd.DataFrame(index=table.columns[:-1], columns=table.columns[1:])
-    for a, b in itertools.combinations(table, 2):
-        pvalues.at[a, b] = oos.giacomini_white(returns[name], table[a], table[b]).pvalue
-    pairwise[name] = pvalues.astype(float)
+    table = table.set_axis(brief, axis=1)
+    pvalues = pd.DataFrame(np.nan, index=brief[:-1], columns=brief[1:])
+    for a, b in itertools.combinations(brief, 2):
+        test = oos.giacomini_white(returns[name], table[a], table[b], lags=0)
+        pvalues.at[a, b] = test.pvalue
+    pairwise[name] = pvalues
 
 
 # %% tags=["hide-input"]
 def labels(name):
     """What each row or column of a table was computed from."""
     with_macro = f"{sources[name]}, with FRED-MD as a stand-in panel"
-    users = ["Factor AR", "Previous best", "Average"]
+    users = ["Factor AR", "Factor", "Previous best", "Best", "Average"]
     return dict.fromkeys(users, with_macro) | {...: sources[name]}
 
 
@@ -138,8 +146,9 @@ for number, (name, pvalues) in enumerate(pairwise.items(), 4):
         pvalues,
         caption=f"Giacomini-White p-values: {name} returns, rolling windows",
         data=labels(name),
-        judged={"Factor AR": False, ...: as_in_paper and name not in stand_ins},
+        judged={"Factor": False, ...: as_in_paper and name not in stand_ins},
         tolerance=within(0.1),
+        note="Net1 and Net2 have one and two layers, and Best is the previous best.",
     )
     theirs = published("timmermann", f"Table {number}").stack().dropna()
     agree += [(pvalues.at[pair] < 0.05) == (p < 0.05) for pair, p in theirs.items()]
@@ -147,7 +156,8 @@ chapter.glue(agree=int(sum(agree)), pairs=len(agree))
 
 # %% [markdown]
 # We reach the paper's verdict on {glue:text}`agree` of the {glue:text}`pairs` pairs. A p-value does
-# not say who won, so here are the signed statistics for the comparisons that matter most.
+# not say who won, so here are the signed statistics for the comparisons that matter most. From here on
+# we use the library's default lags, which are the safer choice if gains come in spells.
 
 # %% tags=["hide-input"]
 against_mean = {}
@@ -219,7 +229,7 @@ chapter.table(
 )
 
 # %% [markdown]
-# Of the thirty comparisons, the unconditional test rejects {glue:text}`plain_count` at 5%,
+# Of the 30 comparisons, the unconditional test rejects {glue:text}`plain_count` at 5%,
 # Diebold-Mariano {glue:text}`dm_count` and the conditional test {glue:text}`conditional_count`.
 # Because $z_t$ includes a constant, a method that is simply always worse also violates the
 # conditional null. Evidence of taking turns would be a small conditional p-value beside a large
@@ -261,7 +271,7 @@ result
 # it a broken clock and prints 0. The library returns NaN and says why:
 
 # %%
-oos.pesaran_timmermann(table["Outcome"], np.ones(P)).note
+oos.pesaran_timmermann(table["Outcome"], np.ones(P))
 
 # %% [markdown]
 # ## Table 7
@@ -320,14 +330,17 @@ chapter.glue(
 #
 # In this build {glue:text}`tally`.
 #
-# - The paper does not say which Giacomini-White test it uses, or with how many lags. Its text
-#   speaks of average performance, so we take the unconditional one, with the usual rule of thumb
-#   for lags. The conditional test and Diebold-Mariano are our additions.
-# - Table 7 does not name its window. We use recursive forecasts.
-# - Our smoothing, STAR and network forecasts are not the paper's, for the reasons given
-#   [with Tables 1-3](s3a_forecasters.py). A cell of Tables 4-6 differs if either of its two
-#   forecasts does, so most cells are exposed. Even the AR and the mean are often almost the same
-#   forecast, and their p-value turns on the few months in which BIC picks a lag.
+# - The paper does not say which Giacomini-White test it uses. Its text speaks of average
+#   performance, so we take the unconditional one. The conditional test and Diebold-Mariano are our
+#   additions.
+# - Our STAR and network forecasts are not the paper's, for the reasons given
+#   [with Tables 1-3](s3a_forecasters.py), and so neither are the previous best and the average. A
+#   cell of Tables 4-6 differs if either of its two forecasts does, so most cells are exposed. Even
+#   the AR and the mean are often almost the same forecast, and their p-value turns on small details
+#   of how the lags are chosen.
+# - Table 7 does not name its window. We use recursive forecasts from the stated first month, while
+#   the paper's seem to begin in 1950. A forecast close to the bill rate changes sign at the
+#   slightest push, so even the simple models' cells can differ.
 # - Strictly, the theory wants a forecast to depend on a bounded stretch of the past. A warm start
 #   remembers earlier windows. And as the paper warns, the tests assume a stability that its own
 #   thesis denies.

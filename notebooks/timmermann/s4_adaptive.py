@@ -3,8 +3,8 @@
 #
 # **Can we profit from pockets of predictability by using the models only while they are doing
 # well?** The paper's rule beats the prevailing mean, narrowly, in {glue:text}`paper_wins` of its
-# 20 settings. Fed with our forecasts it does so in {glue:text}`wins` of {glue:text}`cells`, and
-# in the years since the paper in {glue:text}`later_wins`.
+# 20 settings. Fed with our forecasts it wins in {glue:text}`wins` of {glue:text}`cells` over the same
+# years, and in {glue:text}`later_wins` of them over the years since.
 #
 # This chapter covers sections 4 and 5, Table 8 and Figures 3-7 of {cite:t}`timmermann2008`.
 #
@@ -19,6 +19,7 @@ data_dir = ""  # the data folder; empty means the default one
 seed = 0
 reps = None  # B, the bootstrap draws; None lets the profile choose
 start = "1959-12"  # first month of data
+early_start = "1950-01"  # the first month that the paper seems to have used
 end = "2005-12"  # last month of the replication
 factor_end = "2003-12"  # the same for the factor model
 window = 120  # months before the first forecast
@@ -60,6 +61,7 @@ macro = macro or load_embedded("fred_md")
 panel = transform_panel(macro.frame, macro.frame.attrs["transform"])
 factors = PrincipalComponents(panel.loc[: pd.Period(factor_end) - 1])
 y = market.frame["Value-weighted"].loc[start:end].dropna()
+early_y = market.frame["Value-weighted"].loc[early_start:end].dropna()
 first = y.index[window + 1]
 source = market.frame.attrs["sources"]["Value-weighted"]
 
@@ -92,14 +94,18 @@ source = market.frame.attrs["sources"]["Value-weighted"]
 
 # %%
 def nine_models(y, factors, seed=seed):
-    forecasters = standard_forecasters(
+    """Recursive forecasts. The factor model cannot start before its panel does."""
+    models = standard_forecasters(
         factors=factors, starts=starts, iterations=iterations, seed=seed
     )
-    return forecast_table(y, forecasters, window=window).loc[first:, list(forecasters)]
+    factor_ar = models["Factor AR"]
+    models["Factor AR"] = lambda y, **_: factor_ar(y.loc[start:], window=window)
+    before = len(y.loc[: first - 2])
+    return forecast_table(y, models, window=before).loc[first:, list(models)]
 
 
 MEAN = "Prevailing mean"
-forecasts = nine_models(y, factors)  # recursive, for the value-weighted market
+forecasts = nine_models(y, factors)  # for the value-weighted market
 
 both = forecasts.assign(Average=forecasts.mean(axis=1))
 losses = (both.sub(y.loc[first:], axis=0) ** 2).rolling(36).sum().shift()  # past only
@@ -112,56 +118,58 @@ assert np.allclose(by_hand, library["forecast"])
 
 # %% [markdown]
 # The function takes any table of forecasts and the name of its benchmark column. Here is what it
-# does with a hurdle of 0.02.
+# does with a hurdle of 0.02. The paper's recursive windows
+# [seem to begin ten years earlier](s3a_forecasters.py) than it says, so we draw both versions.
 
 # %% tags=["hide-input"]
-paths = {
-    m: adaptive_combination(y, forecasts, MEAN, window=m, hurdle=0.02)
-    for m in (18, 36, 120)
-}
-figure, axes = plt.subplots(2, sharex=True, sharey=True, figsize=(7.5, 4.4))
-for axis, number, m in zip(axes, (3, 4), (36, 120), strict=True):
-    dates = paths[m].index.to_timestamp()
-    axis.plot(dates, paths[m]["forecast"], color=BLUE, linewidth=1, label="Adaptive")
-    axis.plot(dates, forecasts[MEAN].iloc[m:], "--", color=ORANGE, label=MEAN)
-    axis.set(title=f"Figure {number}. Span of {m} months", ylabel="Percent a month")
-figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper right", ncols=2)
+early = nine_models(early_y, factors)
+versions = {f"Data from {start}": forecasts, f"Data from {early_start}": early}
+layout = {"ncols": len(versions), "sharex": True, "sharey": True, "squeeze": False}
+lines, top = plt.subplots(2, figsize=(7.5, 4.4), **layout)
+bars, bottom = plt.subplots(3, figsize=(7.5, 3.8), **layout)
+for column, (version, pool) in enumerate(versions.items()):
+    for row, m in enumerate((18, 36, 120)):
+        path = adaptive_combination(y, pool, MEAN, window=m, hurdle=0.02)
+        dates, on = path.index.to_timestamp(), path["combined"]
+        heading = f"{m} months. {version}"
+        axis = bottom[row, column]
+        for height, colour, label in [
+            (0.5 * (path["best_r2"] > 0.02), "#BBBBBB", "A model clears the hurdle"),
+            (1.0 * on, BLUE, "The average is used"),
+        ]:
+            axis.fill_between(dates, height, step="post", lw=0, fc=colour, label=label)
+        axis.set(title=heading, yticks=[], ylim=(0, 1))
+        if row:
+            axis = top[row - 1, column]
+            axis.plot(dates, path["forecast"], color=BLUE, lw=1, label="Adaptive")
+            axis.plot(dates, pool[MEAN].iloc[m:], "--", color=ORANGE, label=MEAN)
+            axis.set_title(heading)
+        if not column:
+            chapter.glue(**{f"on_{m}": f"{on.mean():.0%}"})
+lines.supylabel("Forecast, percent a month", fontsize=10)
+for figure, axes in [(lines, top), (bars, bottom)]:
+    axes[0, 0].xaxis.set_major_locator(plt.matplotlib.dates.YearLocator(10))
+    figure.legend(
+        *axes[0, 0].get_legend_handles_labels(), loc="outside upper left", ncols=2
+    )
 chapter.figure(
-    figure,
-    caption="Figures 3 and 4. The adaptive forecast leaves the prevailing mean only while the "
-    f"switch is on. The target is {source}.",
-    alt="Two panels in which a forecast follows a smooth line, with bursts of movement "
+    lines,
+    caption="Figures 3 (top) and 4. The adaptive forecast leaves the prevailing mean only "
+    f"while the switch is on. The target is {source}.",
+    alt="Panels in which a forecast follows a smooth line, with bursts of movement "
     "whenever the models are used.",
 )
-
-figure, axes = plt.subplots(3, sharex=True, figsize=(7.5, 3.8))
-for axis, number, (m, path) in zip(axes, (5, 6, 7), paths.items(), strict=True):
-    dates, bars = path.index.to_timestamp(), {"step": "post", "linewidth": 0}
-    sensed = path["best_r2"] > 0.02
-    axis.fill_between(
-        dates, 0.5 * sensed, color="#BBBBBB", label="A model clears the hurdle", **bars
-    )
-    axis.fill_between(
-        dates, 1.0 * path["combined"], color=BLUE, label="The average is used", **bars
-    )
-    axis.set(title=f"Figure {number}. Span of {m} months", yticks=[], ylim=(0, 1))
-figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper right", ncols=2)
 chapter.figure(
-    figure,
-    caption="Figures 5 to 7. When the rule senses predictability. A grey bar with no blue one "
-    "is a month in which the average's own record vetoed the switch.",
-    alt="Three timelines of bars. The shortest span switches on and off the most often.",
+    bars,
+    caption="Figures 5 (top) to 7. When the rule senses predictability. A grey bar with no "
+    "blue one is a month in which the average's own record vetoed the switch.",
+    alt="Timelines of bars for three spans. The shortest switches on and off most often.",
 )
-for m, path in paths.items():
-    on = path["combined"]
-    spells = int((on & ~on.shift(fill_value=False)).sum())
-    chapter.glue(**{f"on_{m}": f"{on.mean():.0%}", f"spells_{m}": spells})
 
 # %% [markdown]
-# With a span of 18 months the switch is on for {glue:text}`on_18` of the time, in
-# {glue:text}`spells_18` separate spells. With 36 months it is on for {glue:text}`on_36`, and with
-# 120 for {glue:text}`on_120`. In the paper the longest span keeps it on for most of the 1980s and
-# early 1990s.
+# From the stated start, the switch is on for {glue:text}`on_18` of the time with a span of 18
+# months, {glue:text}`on_36` with 36 and {glue:text}`on_120` with 120. In the paper the longest span
+# keeps it on for most of the 1980s and early 1990s.
 #
 # ## Could it be luck?
 #
@@ -209,7 +217,7 @@ judged &= "Value-weighted" not in market.frame.attrs["stand_ins"]
 
 def labelled(frame):
     frame = frame.rename(index="{} months".format, level=0)
-    return frame.rename(index="{:.2f}".format, level=1)
+    return frame.rename(index="{:.2f}".format, level=1).rename_axis(["Span", "Hurdle"])
 
 
 chapter.compare(
@@ -262,8 +270,9 @@ chapter.glue(
 #
 # The rule can do no more than choose between the mean and the average. The paper's average beats
 # the mean over the whole sample before any switching. Ours has to carry Holt's method and two
-# thoroughly fitted networks. Is that the difference, or is it the seed? We rerun the rule with
-# {glue:text}`seeds` seeds, and with the four tamest models alone.
+# thoroughly fitted networks. Is that the difference, or is it the seed, or the start of the
+# sample? We give the rule the longer history, and rerun it with {glue:text}`seeds` seeds and with
+# the four tamest models alone.
 
 
 # %%
@@ -274,9 +283,9 @@ def gains(y, forecasts):
 
 
 tame = [MEAN, "AR", "Factor AR", "Exp. smoothing"]
-others = [nine_models(y, factors, seed + number) for number in range(1, seeds)]
-by_seed = pd.concat([gains(y, pool) for pool in [forecasts, *others]], axis=1)
-tame_gain = gains(y, forecasts[tame])
+others = [nine_models(early_y, factors, seed + number) for number in range(1, seeds)]
+by_seed = pd.concat([gains(y, pool) for pool in [early, *others]], axis=1)
+tame_gain = gains(y, early[tame])
 
 # %% tags=["hide-input"]
 figure, axes = plt.subplots(1, len(spans), sharey=True, squeeze=False)
@@ -296,54 +305,48 @@ figure.legend(
 )
 chapter.figure(
     figure,
-    caption=f"Above zero the rule beats the prevailing mean. The target is {source}.",
+    caption=f"Above zero the rule beats the prevailing mean. Data: {source} from {early_start}.",
     alt="Four panels, one for each span, of the rule's gain against the hurdle, for the "
     "paper, for the nine models under several seeds and for four tame models.",
 )
-tame_grid = labelled(adaptive_grid(y, forecasts[tame], MEAN, **settings))
-tame_grid.index = tame_grid.index.map(" / ".join)
-gaps = tame_grid.sub(theirs["Exceedance"], axis=0).abs().mean()
+early_mean = annual * adaptive_grid(y, early, MEAN, **settings)["benchmark_rmse"]
 chapter.glue(
     seed_share=f"{(by_seed > 0).to_numpy().mean():.0%}",
     tame_wins=int((tame_gain > 0).sum()) or "none",
     tame_best=tame_gain.max(),
-    gap_one=gaps["exceeded"],
-    gap_both=gaps["combined"],
+    early_means=", ".join(f"{early_mean[m].iloc[0]:.3f}" for m in spans),
 )
 
 # %% [markdown]
 # Across seeds, the nine models beat the mean in {glue:text}`seed_share` of the settings. The four
 # tame ones do so in {glue:text}`tame_wins` of {glue:text}`cells`, by at most
 # {glue:text}`tame_best`. We chose those four after seeing the others fail, so this is a diagnosis
-# and not a test. It shows that a gain of the paper's size is smaller than the effect of choices
+# and not a test. It shows how easily a gain of the paper's size is made or lost by choices
 # that the paper does not report.
 #
 # ## After 2005
 #
 # The years since publication are a test that nobody could have tuned. We run the same nine models
-# from the same first month to the end of the newest data, on French's market return, since a CRSP
+# from the earlier start to the end of the newest data, on French's market return, since a CRSP
 # file may stop early. The factor model now runs throughout.
 
 # %%
 recent = load_market_returns(data_dir=data_dir, crsp=False)
 newest = load_source("fred_md", data_dir=data_dir) or load_embedded("fred_md")
 long_panel = transform_panel(newest.frame, newest.frame.attrs["transform"])
-long_y = recent.frame["Value-weighted"].loc[start:].dropna()
+long_y = recent.frame["Value-weighted"].loc[early_start:].dropna()
 long_forecasts = nine_models(long_y, PrincipalComponents(long_panel))
 
 since = pd.Period("2006-01")
 pools = {"Nine models": long_forecasts, "Four tame models": long_forecasts[tame]}
-later = pd.DataFrame(
-    {
-        # Starting m months early makes the first scored month January 2006.
-        (name, f"{m} months"): annual
-        * adaptive_grid(
+later = {}
+for name, pool in pools.items():
+    for m in spans:  # starting m months early makes January 2006 the first to be scored
+        scores = adaptive_grid(
             long_y, pool.loc[since - m :], MEAN, windows=[m], hurdles=hurdles
-        ).eval("benchmark_rmse - rmse")[m]
-        for name, pool in pools.items()
-        for m in spans
-    }
-)
+        ).loc[m]
+        later[name, f"m={m}"] = annual * (scores["benchmark_rmse"] - scores["rmse"])
+later = pd.DataFrame(later)
 
 # %% tags=["hide-input"]
 chapter.table(
@@ -384,18 +387,18 @@ chapter.glue(
     later_tame=int((later["Four tame models"] > 0).sum().sum()) or "none",
     later_t=ratios[0],
     later_tame_t=ratios[1],
-    later_verdict="some" if any(t > 1.645 for t in ratios) else "no",
+    later_verdict="At least one" if any(t > 1.645 for t in ratios) else "Neither",
 )
 
 # %% [markdown]
 # Since 2006 the rule has beaten the mean in {glue:text}`later_wins` of the {glue:text}`cells`
 # settings with nine models, and in {glue:text}`later_tame` with four. For the setting in the
 # figure, the Diebold-Mariano statistics are {glue:text}`later_t` and {glue:text}`later_tame_t`.
-# That is {glue:text}`later_verdict` significant evidence that it has worked since.
+# {glue:text}`later_verdict` is significant evidence that the rule works.
 #
 # The paper closes on the thought that clear evidence of predictability is the beginning of its
 # end. A rule that faded after publication would fit that thesis. So would a rule that never
-# worked, which makes the thesis hard to refute. What the switch does deliver is a limit on the
+# worked, which makes the thesis hard to refute. What the switch can deliver is a limit on the
 # damage: when the models go wrong, it stops listening to them.
 #
 # ## Where we depart from the paper
@@ -404,11 +407,12 @@ chapter.glue(
 #
 # - **The pool.** Our forecasts are not the paper's, and every column but the mean's depends on
 #   them. This is the main reason for any ≠.
+# - **The first month.** With the earlier start the prevailing mean's RMSEs are
+#   {glue:text}`early_means`. Compare the paper's in Table 8.
 # - **Exceedance.** The note to Table 8 defines it by the first of the two questions, and we judge
-#   that. But the paper reports only 0.52 for an 18-month span and a hurdle of zero, which is very
-#   seldom for one of eight models to be ahead. It may count the months that pass both, our
-#   "Average used". With the four tame models the first reading misses the published column by
-#   {glue:text}`gap_one` on average, and the second by {glue:text}`gap_both`.
+#   that. But the paper reports only 0.52 for an 18-month span and a hurdle of zero, and one of eight
+#   models should be ahead far more often. It may count the months that pass both questions, so we
+#   show those too, as "Average used".
 # - **The bootstrap.** The paper's "95% value" is the point that 95% of the draws exceed, so we
 #   call it the 5% point. Its equation has no intercept; we fit none and leave the residuals
 #   uncentred, which preserves each forecast's mean. Exercise 2 tries another reading.
@@ -427,7 +431,7 @@ chapter.glue(
 
 # %% tags=["solution"]
 rows = {}
-for name, pool in {"Nine models": forecasts, "Four tame": forecasts[tame]}.items():
+for name, pool in {"Nine models": early, "Four tame": early[tame]}.items():
     rule = adaptive_combination(y, pool, MEAN, window=36, hurdle=0.02)
     scored = y.loc[rule.index], pool[MEAN]
     always = 100 * oos.out_of_sample_r2(*scored, pool.mean(axis=1))
@@ -460,7 +464,8 @@ points = labelled(
     )
 )
 points["The paper's"] = points.index.map(" / ".join).map(theirs["Bootstrap 5% point"])
-chapter.table(points.iloc[:: len(hurdles)], caption="At the lowest hurdle of each span")
+lowest = points.iloc[:: len(hurdles)].droplevel(1).rename_axis("Span")
+chapter.table(lowest, caption="At the first hurdle of each span")
 
 # %% [markdown]
 # **3.** Twenty settings are twenty tries. Use the bootstrap draws to find how often impostors beat

@@ -212,7 +212,7 @@ def refitted_forecasts(
         n = stops[t] - firsts[t]
         for i in range(n + 1):
             y[i] = target[firsts[t] + i] if i < n else 0.0
-            for a in range(x.shape[0]):
+            for a in range(len(inputs)):
                 x[a, i] = inputs[a, firsts[t] + i]
         lowest = descend(best, x, y, n, iterations, rows) if t > 0 else np.inf
         for number in range(starts if t > 0 else _FIRST_EFFORT * max(starts, 1)):

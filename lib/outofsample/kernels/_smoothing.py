@@ -25,14 +25,13 @@ def best_smoothed(
                 slope[g] = y[position - 1] - y[firsts[t]]
         for outcome in y[position : stops[t]]:
             for g in range(count):
-                error = outcome - level[g]
+                error = outcome - (level[g] + slope[g])
                 loss[g] += error * error
-                change = gains[g] * error + (1 - gains[g]) * slope[g]
-                level[g] += change
-                slope[g] += betas[g] * (change - slope[g])
+                level[g] += slope[g] + gains[g] * error
+                slope[g] += betas[g] * gains[g] * error
         position, best = stops[t], 0
         for g in range(count):
             if loss[g] < loss[best] * (1 - 1e-12):  # a tie is not left to rounding
                 best = g
-        forecasts[t] = level[best]
+        forecasts[t] = level[best] + slope[best]
     return forecasts

@@ -15,11 +15,10 @@ def smoothing_forecasts(
 ) -> pd.Series:
     """One-step forecasts from exponential or Holt smoothing.
 
-    Without a trend, ``f[t+1] = alpha * f[t] + (1 - alpha) * y[t]``, starting from the window's
-    first value. With one, as in Timmermann (2008), ``f[t] + trend[t-1]`` replaces ``f[t]`` and
-    ``trend[t] = beta * (f[t+1] - f[t]) + (1 - beta) * trend[t-1]``, starting from the window's
-    second value and first change. The forecast is the smoothed level: it is not carried one more
-    step along the trend.
+    The forecast is a level plus a trend. After each outcome y the level becomes
+    ``alpha * forecast + (1 - alpha) * y``, and the trend moves the share beta of the way to the
+    level's change. Holt's method starts from the window's second value and first change.
+    Without a trend, the level starts from the window's first value.
 
     Parameters
     ----------
@@ -45,6 +44,8 @@ def smoothing_forecasts(
     --------
     >>> smoothing_forecasts([1.0, 2.0, 3.0, 4.0, 5.0], window=4).tolist()
     [4.0]
+    >>> smoothing_forecasts([1.0, 2.0, 3.0, 4.0, 5.0], window=4, trend=True).tolist()
+    [5.0]
     """
     y, firsts, stops = windows(target, window, scheme, least=4)
     grid = np.linspace(0, 1, 61 if trend else 1001) ** 2
