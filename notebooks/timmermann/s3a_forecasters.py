@@ -22,8 +22,8 @@ early_start = "1950-01"  # the first month that the paper seems to have used
 end = "2005-12"  # last month that is forecast
 factor_end = "2003-12"  # the same for the factor model
 window = 120  # R, the months in a rolling window
-starts = 2  # fresh starting points for each nonlinear fit
-iterations = 40  # most steps from each of them
+starts = None  # fresh starting points for each nonlinear fit; None is 2, or 1 if quick
+iterations = None  # most steps from each of them; None is 40, or 10 if quick
 seeds = None  # seeds in the experiment on networks; None lets the profile choose
 
 # %% tags=["hide-input"]
@@ -52,6 +52,8 @@ from outofsample.report.style import BLUE, GREY, ORANGE
 from outofsample.report.tolerances import within
 
 chapter = Chapter("timmermann", profile=profile, scheduler=scheduler)
+starts = chapter.pick(starts, quick=1, book=2, paper=2)
+iterations = chapter.pick(iterations, quick=10, book=40, paper=40)
 seeds = chapter.pick(seeds, quick=2, book=10, paper=50)
 
 # %% [markdown]
@@ -205,7 +207,7 @@ assert np.isclose(star(w, toy[-2], toy[-5])[0], library, atol=1e-3)
 
 # %% [markdown]
 # The method only walks downhill, and on returns the loss has many valleys. So at each origin we
-# start from last month's estimate and from {glue:text}`starts` random points, take up to
+# start from last month's estimate and from {glue:text}`starts`, take up to
 # {glue:text}`iterations` steps from each, and keep the best.
 #
 # A flexible model can produce an absurd forecast from an unusual input. The paper's **insanity
@@ -320,6 +322,7 @@ chapter.data(
     market,
     macro,
     "FRED-MD is a stand-in for the paper's macroeconomic panel",
+    f"Nonlinear fits take up to {iterations} steps from each of {starts + 1} starts",
     sample=f"{first} to {returns.index[-1]} are forecast",
 )
 recursive = {
@@ -328,7 +331,7 @@ recursive = {
 }
 wins = (ratios < 1).sum().groupby(level=0).sum()
 chapter.glue(
-    starts=starts,
+    starts=f"{starts} random point{'s' * (starts != 1)}",
     iterations=iterations,
     seeds=seeds,
     wins=int(wins.sum()),
@@ -386,11 +389,11 @@ chapter.glue(
 simple = ["Prevailing mean", "AR", "Exp. smoothing", "Holt smoothing"]
 
 
-def recursive_rmse(name, since, models=simple):
+def recursive_rmse(name, since):
     target = market.frame[name].loc[since : returns.index[-1]]
-    entrants = {model: forecasters[model] for model in models}
+    entrants = {model: forecasters[model] for model in simple}
     table = forecast_table(target, entrants, window=len(target.loc[: first - 1]))
-    return rmse(target, table[models])
+    return rmse(target, table[simple])
 
 
 origins = {}
@@ -479,8 +482,8 @@ chapter.glue(
 
 # %% [markdown]
 # With forty steps, the seed alone moves the two-layer network's RMSE on the market from
-# {glue:text}`seed_low` to {glue:text}`seed_high`. For scale, the paper's six best forecasts of
-# that series lie within 0.14 of one another. And a harder search makes the forecasts
+# {glue:text}`seed_low` to {glue:text}`seed_high`. For scale, the paper's six best recursive
+# forecasts of that series lie within 0.14 of one another. And a harder search makes the forecasts
 # {glue:text}`effort_verdict`: the networks average {glue:text}`light` with one step and
 # {glue:text}`heavy` with forty. Where there is almost no signal, a lower loss in the window means
 # a closer fit to its noise. The optimiser is part of the model, and a ranking of networks that
@@ -496,6 +499,7 @@ chapter.glue(
 #   differ, and they pull the last two rows with them. Rounding also steers the search, so another
 #   processor may give other numbers in these rows, as another seed would.
 # - **The first month.** The earlier start explains most of the gap in the recursive smoothing rows.
+#   It would also have given the paper's recursive networks ten more years of data than ours.
 # - **Holt's forecast.** Equation (5) reads as if the level alone were the forecast. We tried that
 #   and the textbook level plus trend, and kept the second because it matches the rolling results.
 # - **Limits.** Twelve lags and eight factors are our choices. Lags are taken from inside the

@@ -2,10 +2,9 @@
 # # Pockets of predictability
 #
 # **A model loses to the mean on average. Were there years in which it won?** Yes: at its best the
-# factor model has an out-of-sample $R^2$ of {glue:text}`peak` over {glue:text}`span` months.
-# But luck also makes
-# pockets, and a test that allows for the search through time confirms one for
-# {glue:text}`real_pockets` of the 10 rivals on the value-weighted market.
+# factor model has an out-of-sample $R^2$ of {glue:text}`peak` over {glue:text}`span` months. But
+# luck also makes pockets, and on the value-weighted market {glue:text}`real_pockets` of the 10
+# rivals can pass a test that allows for the search through time.
 #
 # This chapter covers section 3.3 and Figure 2 of {cite:t}`timmermann2008`, and adds the
 # fluctuation test of {cite:t}`giacominirossi2010`.
@@ -25,8 +24,8 @@ end = "2005-12"  # last month that is forecast
 factor_end = "2003-12"  # the same for the factor model
 window = 120  # R, the months in a rolling estimation window
 span = 36  # m, the months over which performance is measured
-starts = 2  # fresh starting points for each nonlinear fit
-iterations = 40  # most steps from each of them
+starts = None  # fresh starting points for each nonlinear fit; None is 2, or 1 if quick
+iterations = None  # most steps from each of them; None is 40, or 10 if quick
 
 # %% tags=["hide-input"]
 import matplotlib.pyplot as plt
@@ -46,6 +45,8 @@ from outofsample.report.chapter import Chapter
 from outofsample.report.style import BLUE, GREY, ORANGE, RED
 
 chapter = Chapter("timmermann", profile=profile, scheduler=scheduler)
+starts = chapter.pick(starts, quick=1, book=2, paper=2)
+iterations = chapter.pick(iterations, quick=10, book=40, paper=40)
 reps = chapter.pick(reps, quick=2000, book=10_000, paper=10_000)
 
 market = load_market_returns(data_dir=data_dir, covering=end)
@@ -63,6 +64,7 @@ chapter.data(
     market,
     macro,
     "FRED-MD is a stand-in for the paper's macroeconomic panel",
+    f"Nonlinear fits take up to {iterations} steps from each of {starts + 1} starts",
     sample=f"value-weighted returns from {first} to {y.index[-1]} are forecast",
 )
 

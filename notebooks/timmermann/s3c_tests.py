@@ -22,8 +22,8 @@ start = "1959-12"  # first month of data
 end = "2005-12"  # last month that is forecast
 factor_end = "2003-12"  # the same for the factor model
 window = 120  # R, the months in a rolling window
-starts = 2  # fresh starting points for each nonlinear fit
-iterations = 40  # most steps from each of them
+starts = None  # fresh starting points for each nonlinear fit; None is 2, or 1 if quick
+iterations = None  # most steps from each of them; None is 40, or 10 if quick
 
 # %% tags=["hide-input"]
 import itertools
@@ -44,6 +44,8 @@ from outofsample.report.style import BLUE, GREY, ORANGE
 from outofsample.report.tolerances import within
 
 chapter = Chapter("timmermann", profile=profile, scheduler=scheduler)
+starts = chapter.pick(starts, quick=1, book=2, paper=2)
+iterations = chapter.pick(iterations, quick=10, book=40, paper=40)
 
 market = load_market_returns(data_dir=data_dir, covering=end)
 macro = load_source("fred_md", data_dir=data_dir, covering=factor_end)
@@ -62,6 +64,7 @@ chapter.data(
     market,
     macro,
     "FRED-MD is a stand-in for the paper's macroeconomic panel",
+    f"Nonlinear fits take up to {iterations} steps from each of {starts + 1} starts",
     sample=f"{first} to {returns.index[-1]} are forecast",
 )
 
@@ -110,8 +113,8 @@ result
 # ## Tables 4 to 6
 #
 # Each cell is the two-sided p-value for one pair. The paper does not give its number of lags. We
-# tried the usual rule of thumb and none, and kept none: on CRSP's index it gives the paper's 0.061
-# for the mean against exponential smoothing, two forecasts that we can reproduce exactly.
+# tried the usual rule of thumb and none, and kept none: on CRSP's index it comes within 0.001 of
+# the paper's value for the mean against exponential smoothing, two forecasts that we can reproduce exactly.
 #
 # We count a cell as replicated within 0.1. That is a demanding rule, since the test looks at the
 # small *difference* between two forecasts and magnifies any change in either. So we also count

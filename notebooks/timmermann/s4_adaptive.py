@@ -3,8 +3,9 @@
 #
 # **Can we profit from pockets of predictability by using the models only while they are doing
 # well?** The paper's rule beats the prevailing mean, narrowly, in {glue:text}`paper_wins` of its
-# 20 settings. Fed with our forecasts it wins in {glue:text}`wins` of {glue:text}`cells` over the same
-# years, and in {glue:text}`later_wins` of them over the years since.
+# 20 settings. Fed with our versions of its nine models it wins in {glue:text}`wins` of
+# {glue:text}`cells`; with the four tamest it wins in {glue:text}`tame_wins` over the paper's years,
+# and in {glue:text}`later_tame` over the years since.
 #
 # This chapter covers sections 4 and 5, Table 8 and Figures 3-7 of {cite:t}`timmermann2008`.
 #
@@ -25,8 +26,8 @@ factor_end = "2003-12"  # the same for the factor model
 window = 120  # months before the first forecast
 spans = [18, 36, 60, 120]  # m, the months over which performance is measured
 hurdles = [0.0, 0.01, 0.02, 0.05, 0.1]  # the R² that some model must exceed
-starts = 2  # fresh starting points for each nonlinear fit
-iterations = 40  # most steps from each of them
+starts = None  # fresh starting points for each nonlinear fit; None is 2, or 1 if quick
+iterations = None  # most steps from each of them; None is 40, or 10 if quick
 seeds = None  # seeds tried for the nonlinear fits; None lets the profile choose
 
 # %% tags=["hide-input"]
@@ -51,6 +52,8 @@ from outofsample.report.style import BLUE, GREY, ORANGE
 from outofsample.report.tolerances import within
 
 chapter = Chapter("timmermann", profile=profile, scheduler=scheduler)
+starts = chapter.pick(starts, quick=1, book=2, paper=2)
+iterations = chapter.pick(iterations, quick=10, book=40, paper=40)
 reps = chapter.pick(reps, quick=200, book=1000, paper=1000)
 seeds = chapter.pick(seeds, quick=2, book=10, paper=50)
 spans, hurdles = as_list(spans, int), as_list(hurdles, float)
@@ -270,7 +273,7 @@ chapter.glue(
 #
 # The rule can do no more than choose between the mean and the average. The paper's average beats
 # the mean over the whole sample before any switching. Ours has to carry Holt's method and two
-# thoroughly fitted networks. Is that the difference, or is it the seed, or the start of the
+# unrestrained networks. Is that the difference, or is it the seed, or the start of the
 # sample? We give the rule the longer history, and rerun it with {glue:text}`seeds` seeds and with
 # the four tamest models alone.
 
@@ -352,8 +355,7 @@ later = pd.DataFrame(later)
 chapter.table(
     later.rename(index="{:.2f}".format).rename_axis("Hurdle"),
     caption=f"Gain in annualised RMSE over the prevailing mean, {since} to {long_y.index[-1]}",
-    note="Positive favours the rule; zero means that it never switched on. "
-    "Data: French's market return and FRED-MD.",
+    note="Positive favours the rule. Data: French's market return and FRED-MD.",
 )
 
 figure, axis = plt.subplots(figsize=(7.5, 3.2))
@@ -377,6 +379,7 @@ chapter.data(
     market,
     macro,
     "FRED-MD is a stand-in for the paper's macroeconomic panel",
+    f"Nonlinear fits take up to {iterations} steps from each of {starts + 1} starts",
     f"The update uses {recent.description}, and {newest.description}",
     sample=f"value-weighted returns from {first} to {y.index[-1]} are forecast, and in "
     f"the update to {long_y.index[-1]}",
