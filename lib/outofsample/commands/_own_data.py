@@ -66,6 +66,12 @@ def check_request(args: argparse.Namespace) -> None:
         raise InputError(f"--report cannot write {page}: {nearest} is not a writable folder")
 
 
+def warn_of_wait(args: argparse.Namespace, rows: int) -> None:
+    """Tell someone at a terminal why nothing is happening. `rows` are resampled in each draw."""
+    if rows * args.reps > 4e9 and sys.stderr.isatty():
+        print(f"Drawing {args.reps:,} large samples; a smaller --reps is faster.", file=sys.stderr)
+
+
 def _plain(value: Any) -> Any:
     """A value in JSON's own types. What is undefined or infinite becomes null."""
     if isinstance(value, Mapping):

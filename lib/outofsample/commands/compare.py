@@ -9,6 +9,7 @@ from outofsample.commands._own_data import (
     answer,
     check_request,
     reading_options,
+    warn_of_wait,
 )
 
 
@@ -82,6 +83,7 @@ def _handle(args: argparse.Namespace) -> int:
     options = {name: getattr(args, name) for name in ("nested", "loss", "mcs_size", "block_size")}
     data = read_forecasts(args.file, **columns, **reading_options(args))
     frame = data.frame
+    warn_of_wait(args, len(frame))
     result = compare_forecasts(
         frame.iloc[:, 0],
         frame.iloc[:, 1],

@@ -8,6 +8,7 @@ from outofsample.commands._own_data import (
     answer,
     check_request,
     reading_options,
+    warn_of_wait,
 )
 
 _POOLED = ("mean_t_squared", "max_t_squared", "double_mean", "double_max")
@@ -70,6 +71,7 @@ def _handle(args: argparse.Namespace) -> int:
 
     columns = {"target": args.target, "predictors": args.predictors}
     data = read_predictors(args.file, **columns, **reading_options(args))
+    warn_of_wait(args, data.frame.size)
     result = screen_predictors(
         data.frame.iloc[:, 0],
         data.frame.iloc[:, 1:],

@@ -12,7 +12,7 @@ import pandas as pd
 from outofsample import parallel
 from outofsample._inputs import Data, align, as_frame, floats, whole
 from outofsample.errors import InputError
-from outofsample.kernels._multiple import pair_errors, resampled_means, running_sums
+from outofsample.kernels._multiple import pair_errors, resample_weights, running_sums, weighted_sums
 from outofsample.kernels._resample import block_lengths
 
 _PER_PERIOD = (
@@ -104,13 +104,14 @@ class Losses:
         excess = values - values[~others]
         self._excess = excess.mean(axis=1)
         edges, size = edges.astype(np.int64), float(block_size)
-        table = running_sums(floats((excess - self._excess[:, None])[others].T), edges)
+        table = running_sums(floats((excess - self._excess[:, None])[others]), edges)
         lengths = _block_lengths(size)
-        means = parallel.replicate(
-            lambda first, last: resampled_means(table, edges, size, lengths, seed, first, last),
-            reps,
-            chunk=max(16, 4_000_000 // (self.nobs * len(table))),
-        )
+
+        def resample(first: int, last: int) -> np.ndarray:
+            weights, sizes = resample_weights(edges, size, lengths, seed, first, last)
+            return weighted_sums(weights, table) / sizes[:, None]
+
+        means = parallel.replicate(resample, reps, chunk=max(16, 500_000 // self.nobs))
         self.draws = np.zeros((len(values), reps))
         self.draws[others] = means[:, : len(values) - 1].T
         self._scales = np.maximum(self.draws.max(axis=1), -self.draws.min(axis=1))

@@ -1,91 +1,94 @@
 """Bootstrap means of many series at once, and the maxima that multiple comparisons need.
 
-A block's sum is the difference of two running sums, so a resample costs one step a block and
-not one an observation. Each firm's series is centred first. Its running sum then returns to
-zero, and a block that wraps from the end to the start needs no special case.
+A block's sum is the running sum at its end less that at its start. A resample is therefore a
+vector of small weights, +1 at each end and -1 at each start, and its sum in any column is that
+vector times the column's running sums. Each firm's series is centred first. Its running sum then
+returns to zero, and a block that wraps from the end to the start needs no special case.
 """
 
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from outofsample.kernels._jit import Floats, Ints, kernel
 from outofsample.kernels._random import integer, stream
 from outofsample.kernels._resample import draw_block
 
-WIDTH = 4  # columns summed in one pass over a resample's blocks
+_TILE = 768  # rows of four columns that stay in the fastest cache while every resample uses them
 
 
 @kernel
 def running_sums(values: Floats, edges: Ints) -> Floats:
-    """The table that `resampled_means` reads, for firms in rows `edges[i]` to `edges[i + 1]`.
+    """The table for `values`, (columns, rows), with firm i in rows `edges[i]` to `edges[i + 1]`.
 
-    Its shape is (groups of WIDTH columns, rows + firms + 1, WIDTH). A row of data holds the sum
-    of the firm's earlier deviations from its own mean. Each firm's total follows, then zeros.
+    Each row gets the sum of its firm's earlier deviations from the firm's mean, and each firm's
+    total follows the last row. Columns of zeros make up a multiple of four.
     """
-    rows, columns = values.shape
-    table = np.zeros(((columns + WIDTH - 1) // WIDTH, rows + edges.size, WIDTH))
+    columns, rows = values.shape
+    table = np.zeros(((columns + 3) // 4 * 4, rows + edges.size - 1))
     for column in range(columns):
-        group, lane = column // WIDTH, column % WIDTH
         for firm in range(edges.size - 1):
             total = running = 0.0
             for row in range(edges[firm], edges[firm + 1]):
-                total += values[row, column]
-            table[group, rows + firm, lane] = total
+                total += values[column, row]
+            table[column, rows + firm] = total
             mean = total / (edges[firm + 1] - edges[firm])
             for row in range(edges[firm], edges[firm + 1]):
-                table[group, row, lane] = running
-                running += values[row, column] - mean
+                table[column, row] = running
+                running += values[column, row] - mean
     return table
 
 
 @kernel
-def resampled_means(
-    table: Floats, edges: Ints, block_size: float, lengths: Ints, seed: int, first: int, last: int
-) -> Floats:
-    """Column means of resamples `first` to `last`: firms with replacement, then their blocks."""
+def resample_weights(
+    edges: Ints, block_size: float, lengths: Ints, seed: int, first: int, last: int
+) -> tuple[NDArray[np.int8], Floats]:
+    """Weights and sizes of resamples `first` to `last`: firms with replacement, then blocks.
+
+    A row is drawn once on average whatever the size of the data, so a byte holds its weight.
+    """
     firms, rows = edges.size - 1, edges[-1]
-    longest = 0
-    for firm in range(firms):
-        longest = max(longest, edges[firm + 1] - edges[firm])
-    means = np.empty((last - first, table.shape[0] * WIDTH))
-    # A resample's sum is the table's rows `plus` less its rows `minus`.
-    plus = np.empty(rows + firms + longest + 1, np.uint32)
-    minus = np.empty(plus.size, np.uint32)
-    one = np.uint64(1)
-    for rep in range(first, last):
-        key = stream(seed, rep)
+    weights, sizes = np.zeros((last - first, rows + firms), np.int8), np.zeros(last - first)
+    for rep in range(last - first):
+        key, number = stream(seed, first + rep), 0
         firm_key, block_key = stream(key, 0), stream(key, 1)
-        for column in range(means.shape[1]):
-            means[rep - first, column] = 0.0
-        place = number = count = 0
-        while place < firms:
-            terms = np.uint64(0)
-            # An unbalanced resample can be longer than the data, and then takes a second turn.
-            while place < firms and np.int64(terms) <= rows + firms:
-                firm = integer(firm_key, place, firms)
-                offset, n = edges[firm], edges[firm + 1] - edges[firm]
-                plus[terms], minus[terms] = rows + firm, rows + firms
-                terms, place, count, left = terms + one, place + 1, count + n, n
-                while left > 0:
-                    start, length = draw_block(block_key, number, n, block_size, lengths)
-                    end = start + min(length, left)
-                    plus[terms] = offset + (end - n if end >= n else end)
-                    minus[terms] = offset + start
-                    terms, number, left = terms + one, number + 1, left - length
-            for group in range(table.shape[0]):
+        for place in range(firms):
+            firm = integer(firm_key, place, firms)
+            offset, n = edges[firm], edges[firm + 1] - edges[firm]
+            weights[rep, rows + firm] += 1
+            sizes[rep] += n
+            left = n
+            while left > 0:
+                start, length = draw_block(block_key, number, n, block_size, lengths)
+                end = start + min(length, left)
+                weights[rep, np.uint64(offset + (end - n if end >= n else end))] += 1
+                weights[rep, np.uint64(offset + start)] -= 1
+                number, left = number + 1, left - length
+    return weights, sizes
+
+
+@kernel(reorder=True)
+def weighted_sums(weights: NDArray[np.int8], table: Floats) -> Floats:
+    """`weights @ table.T`, without making floats of the weights or starting BLAS's threads."""
+    sums = np.zeros((weights.shape[0], table.shape[0]))
+    for top in range(0, table.shape[1], _TILE):
+        bottom = min(top + _TILE, table.shape[1])
+        for column in range(0, table.shape[0], 4):
+            for rep in range(weights.shape[0]):
                 a = b = c = d = 0.0
-                for term in range(terms):
-                    high, low = plus[term], minus[term]
-                    a += table[group, high, 0] - table[group, low, 0]
-                    b += table[group, high, 1] - table[group, low, 1]
-                    c += table[group, high, 2] - table[group, low, 2]
-                    d += table[group, high, 3] - table[group, low, 3]
-                for lane, total in enumerate((a, b, c, d)):
-                    means[rep - first, group * WIDTH + lane] += total
-        for column in range(means.shape[1]):
-            means[rep - first, column] /= count
-    return means
+                for step in range(bottom - top):
+                    row = np.uint64(top + step)
+                    weight = weights[rep, row]
+                    a += weight * table[column, row]
+                    b += weight * table[column + 1, row]
+                    c += weight * table[column + 2, row]
+                    d += weight * table[column + 3, row]
+                sums[rep, column] += a
+                sums[rep, column + 1] += b
+                sums[rep, column + 2] += c
+                sums[rep, column + 3] += d
+    return sums
 
 
 @kernel(reorder=True)
