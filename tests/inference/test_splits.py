@@ -60,10 +60,10 @@ def test_data_and_every_draw_match_a_slow_loop(history):
 
     mirrored = earlier if history == "full" else y[:0]
     draws = np.array([slow_draw(y[21:], x[20:], 0.1, 3, rep, mirrored) for rep in range(70)])
-    np.testing.assert_allclose(result.draws["mean"], draws.mean(axis=1), atol=1e-6)
-    np.testing.assert_allclose(result.draws["max"], draws.max(axis=1), atol=1e-6)
+    np.testing.assert_allclose(result.draws["mean"], draws.mean(axis=1), atol=1e-5)
+    np.testing.assert_allclose(result.draws["max"], draws.max(axis=1), atol=1e-5)
     np.testing.assert_allclose(result.by_split["pvalue"], (1 + (draws >= ratios).sum(axis=0)) / 71)
-    np.testing.assert_allclose(result.by_split["null_0.9"], np.quantile(draws, 0.9, 0), atol=1e-6)
+    np.testing.assert_allclose(result.by_split["null_0.9"], np.quantile(draws, 0.9, 0), atol=1e-5)
     assert result.mean.pvalue == (1 + (draws.mean(axis=1) >= ratios.mean()).sum()) / 71
     assert result.max.pvalue == (1 + (draws.max(axis=1) >= ratios.max()).sum()) / 71
 

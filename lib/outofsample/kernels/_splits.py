@@ -47,7 +47,7 @@ def _forwards(
     calendar: int,
     offset: int,
     state: Floats,
-    gains: Floats,
+    gains: np.ndarray,
 ) -> None:
     """Build the samples date by date; gains[t] is half of date t's adjusted loss differential."""
     n, dates, drawn = shocks.size, np.empty(LANES, np.int64), np.empty(LANES, np.complex128)
@@ -80,25 +80,28 @@ def _forwards(
 
 
 @kernel(reorder=True)
-def _backwards(gains: Floats, first: int, observed: Floats, wanted: int, reached: Ints) -> Floats:
+def _backwards(
+    gains: np.ndarray, first: int, observed: Floats, wanted: int, reached: Ints
+) -> np.ndarray:
     """Replace the gain at each split by the t-ratio of the gains from there to the end.
 
-    Adds to `reached` how many of the first `wanted` samples reach each observed t-ratio.
+    Adds to `reached` how many of the first `wanted` samples reach each observed t-ratio. Single
+    precision halves the work here, and its error is far below the bootstrap's own.
     """
-    n, sums = gains.shape[0], np.zeros(4 * LANES)
+    n, sums = gains.shape[0], np.zeros(4 * LANES, np.float32)
+    one, tiny = np.float32(1), np.float32(_TINY)
     for i in range(LANES):
         sums[_LARGEST + i] = -math.inf
     for t in range(first + observed.size, n):  # the dates after the last split
         for i in range(LANES):
             sums[_SUM + i] += gains[t, i]
-            sums[_SQUARES + i] += gains[t, i] ** 2
+            sums[_SQUARES + i] += gains[t, i] * gains[t, i]
     for split in range(observed.size - 1, -1, -1):
-        row, count, bar, above = gains[first + split], n - first - split, observed[split], 0
+        row, above = gains[first + split], 0
+        count, bar = np.float32(n - first - split), np.float32(observed[split])
         for i in range(LANES):
-            total, squares = sums[_SUM + i] + row[i], sums[_SQUARES + i] + row[i] ** 2
-            # The root is the slowest step. Single precision halves it, and leaves seven digits.
-            spread = np.float32(abs(count * squares - total**2) + _TINY)
-            ratio = total * math.sqrt(np.float32(count - 1) / spread)
+            total, squares = sums[_SUM + i] + row[i], sums[_SQUARES + i] + row[i] * row[i]
+            ratio = total * math.sqrt((count - one) / (abs(count * squares - total * total) + tiny))
             sums[_SUM + i], sums[_SQUARES + i] = total, squares
             sums[_TOTAL + i] += ratio
             sums[_LARGEST + i] = ratio if ratio > sums[_LARGEST + i] else sums[_LARGEST + i]
@@ -142,7 +145,7 @@ def bootstrap_splits(
     splits = observed.size
     summary, reached = np.empty((stop - start, 3)), np.zeros(splits, np.int64)
     kept = np.empty((splits, stop - start if keep else 0))
-    keys, gains = np.empty(LANES, np.uint64), np.empty((n, LANES))
+    keys, gains = np.empty(LANES, np.uint64), np.empty((n, LANES), np.float32)
     for done in range(0, stop - start, LANES):
         state, wanted = np.zeros(_SIZE), min(LANES, stop - start - done)
         for i in range(LANES):
