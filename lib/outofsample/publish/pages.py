@@ -1,6 +1,8 @@
 """Turning an executed notebook into a page of the book, and into a download."""
 
+import ast
 import base64
+import contextlib
 import copy
 import hashlib
 import html
@@ -96,7 +98,9 @@ def fill_in_prose(notebook: Any, citations: Mapping[str, tuple[str, str]]) -> No
     for cell in (cell for cell in notebook.cells if cell.cell_type == "code"):
         for output in list(cell.outputs):
             if scrap := output.get("metadata", {}).get("scrapbook"):
-                text = output.data.get(f"{scrap['mime_prefix']}text/plain", "").strip("'")
+                text = output.data.get(f"{scrap['mime_prefix']}text/plain", "")
+                with contextlib.suppress(ValueError, SyntaxError):
+                    text = str(ast.literal_eval(text))
                 # As character references, so that a `$` or `*` in a user's name stays text.
                 glued[scrap["name"]] = re.sub(r"[$*_`<>&\[\]\\]", lambda m: f"&#{ord(m[0])};", text)
                 cell.outputs.remove(output)

@@ -34,9 +34,12 @@ def _head(frame: pd.DataFrame) -> str:
         corner = frame.index.names[-1] if level == depth - 1 else None
         row = f"<th>{html.escape(str(corner))}</th>" if corner else "<td></td>"
         labels = (_levels(column)[: level + 1] for column in frame.columns)
+        position = 0
         for label, run in itertools.groupby(labels):
             span = len(list(run))
-            row += f'<th scope="col" colspan="{span}">{html.escape(str(label[-1]))}</th>'
+            text = level == depth - 1 and all(isinstance(v, str) for v in frame.iloc[:, position])
+            style, position = ' class="text"' if text else "", position + span
+            row += f'<th scope="col" colspan="{span}"{style}>{html.escape(str(label[-1]))}</th>'
         rows.append(f"<tr>{row}</tr>")
     return "".join(rows)
 

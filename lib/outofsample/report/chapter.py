@@ -95,7 +95,7 @@ class Chapter:
         for name, value in values.items():
             text = number_text(value, digits)
             metadata = {"scrapbook": {"name": name, "mime_prefix": _GLUE}}
-            display({f"{_GLUE}text/plain": f"'{text}'"}, raw=True, metadata=metadata)
+            display({f"{_GLUE}text/plain": repr(text)}, raw=True, metadata=metadata)
 
     def data(self, *sources: "Dataset | str", sample: str = "") -> None:
         """Fill the box at the top of the chapter, ``{glue:text}`data```.
