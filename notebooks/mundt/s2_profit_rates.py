@@ -242,11 +242,12 @@ chapter.figure(
 # for about 90% of its firms.
 
 # %%
-y = roa.iloc[:, 0].to_numpy() - roa.iloc[:, 0].mean()
+firm = roa.std().idxmax()  # any firm will do
+y = roa[firm].to_numpy() - roa[firm].mean()
 r = np.array([y[k:] @ y[:-k] for k in range(1, lags + 1)]) / (y @ y)
 
 memory = portmanteau(roa, lags=lags)
-assert np.isclose(years * r @ r, memory.statistics["Box-Pierce"].iloc[0])
+assert np.isclose(years * r @ r, memory.statistics.at[firm, "Box-Pierce"])
 memory
 
 # %% [markdown]

@@ -90,12 +90,10 @@ def estimates(model, **options):
 
 def beside_paper(table, frame, caption, digits=4):
     """Show our rows, and empty ones for those that only the paper has."""
-    rows = {
-        *frame.index,
-        *(tuple(row.split(" / ")) for row in published("mundt", table).index),
-    }
-    groups = frame.index.unique(0).tolist()
-    frame = frame.reindex(sorted(rows, key=lambda row: (groups.index(row[0]), row[1])))
+    theirs = [tuple(row.split(" / ")) for row in published("mundt", table).index]
+    groups = [row[0] for row in theirs]
+    rows = sorted({*frame.index, *theirs}, key=lambda row: (groups.index(row[0]), row))
+    frame = frame.reindex(rows)
     chapter.compare(
         table, frame, caption=caption, data=source, judged=False, digits=digits
     )

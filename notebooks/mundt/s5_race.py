@@ -330,9 +330,11 @@ chapter.glue(
 # in at number {glue:text}`other_rank`. It {glue:text}`other_walk` the random walk there. Any forecast
 # that leans towards a sensible centre will tend to beat the random walk on a mean-reverting series,
 # so that victory says little about ergodicity. The evidence that counts is the margin over the TS
-# models and PAM, which give each firm a level of its own.
+# models and PAM, which give each firm a level of its own. PAM has help in the simulation, where we
+# built market values to carry news of each firm's mean.
 #
-# The [guide](../../book/guide/annual-panel.md) records this race on a real panel of US firms.
+# The [guide](../../book/guide/annual-panel.md) records this race on a real panel of US firms, and
+# shows that the order of AMIK CS and OU CS depends on which of them are included.
 #
 # ## Where we depart from the paper
 #

@@ -43,10 +43,10 @@ def _likelihood(x: Floats, v: float, w: float) -> tuple[float, float, float, flo
         shift = log_peak if y > 0 or log_peak > 0 else 0.0
         peak = 1.0 if shift == log_peak else math.exp(log_peak)
         bell = math.exp(-y * y / 2 - _LOG_ROOT_2PI - shift)
-        if y < 25:
-            tail = 0.5 * math.erfc(y / math.sqrt(2)) * math.exp(-shift)
+        if y > 25 or (y > 3 and bell < 1e-12):  # Mills' ratio, where it is exact enough
+            tail = bell / (y + 1 / (y + 2 / (y + 3 / y)))
         else:
-            tail = bell / (y + 1 / (y + 2 / (y + 3 / y)))  # Mills' ratio
+            tail = 0.5 * math.erfc(y / math.sqrt(2)) * math.exp(-shift)
         value += shift + math.log(peak + tail)
 
         peak, bell = peak / (peak + tail), bell / (peak + tail)
@@ -79,8 +79,12 @@ def _climb(x: Floats, v: float, w: float, free_sigma: bool) -> tuple[float, floa
         else:  # one coordinate, or a surface that is not concave: go uphill in each
             step_v = d_v / (abs(d_vv) + 1e-12)
             step_w = d_w / (abs(d_ww) + 1e-12) if free_sigma else 0.0
-        if step_v * d_v + step_w * d_w < 1e-11:
-            break
+        gain = (step_v * d_v + step_w * d_w) / 2
+        if gain < 1e-7:
+            if abs(step_v) + abs(step_w) < 1e-3:  # so close that the last step needs no check
+                return value + gain, v + step_v, w + step_w
+            if gain < 1e-11:
+                break
         length = 1 / _clip(abs(step_v) + abs(step_w), 1.0, math.inf)
         for _ in range(20):
             new_v = _clip(v + length * step_v, _V_LOW, _V_HIGH)
@@ -114,5 +118,5 @@ def fit_laplace(series: Floats, free_sigma: bool) -> Floats:
         if value < plateau + 1e-7:
             value, v, w = plateau, _V_HIGH, 0.0
         fits[i, 0], fits[i, 1], fits[i, 2] = math.exp(w), math.exp(2 * v), value
-        fits[i, 3] = 1.0 if v in (_V_LOW, _V_HIGH) or abs(w) == _W_LIMIT else 0.0
+        fits[i, 3] = 0.0 if _V_LOW < v < _V_HIGH and abs(w) < _W_LIMIT else 1.0
     return fits
