@@ -122,7 +122,10 @@ def test_mistakes_are_named(run, save, wide):
     assert "squared" in error(wide, "--nested", "--loss", "absolute")
     assert "size" in error(wide, "--size", "5")
     assert "overlap" in error(wide, "--horizon", "200")
-    assert "1e100" in error(wide * 1e200)
+    assert "1e100" in error(wide * 1e200) and "1e-100" in error(wide * 1e-200)
+    assert "block_size" in error(wide, "--block-size", "240")
+    assert "unique_id" in error(pd.concat([wide.assign(firm="a"), wide.assign(firm="b")]))
+    assert "no column ds" in error(wide.assign(unique_id=[1, 2] * 120).reset_index(drop=True))
     wide.loc["2001-01", "good"] = np.nan
     assert "row 14 (2001-01), column 'good'" in error(wide)
 

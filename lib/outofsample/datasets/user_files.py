@@ -112,8 +112,12 @@ def _refuse_holes(frame: pd.DataFrame, wanted: np.ndarray, hint: str) -> None:
             f"row {frame[_ROW].iloc[row]}{when}, column {quote(values.columns[column])}: "
             f"the value is {what} inside the sample{more}. {hint}"
         )
-    if (huge := values.abs().max().between(1e100, np.inf, inclusive="left")).any():
-        raise InputError(f"column {quote(huge.idxmax())} has a value beyond 1e100 in size")
+    sizes = values.abs().where(np.broadcast_to(wanted, values.shape)).max()
+    if (extreme := (sizes > 1e100) | sizes.between(0, 1e-100, inclusive="neither")).any():
+        raise InputError(
+            f"the largest value of column {quote(extreme.idxmax())} is above 1e100 or below "
+            "1e-100 in size, where its square cannot be trusted; rescale it"
+        )
 
 
 def _inside(present: pd.DataFrame) -> np.ndarray:
@@ -262,11 +266,19 @@ def read_forecasts(
         if date or (dated and "ds" not in keys):
             keys["ds"] = date or dated[0]
         several = "unique_id" in keys and frame["unique_id"].nunique() > 1
+        if several and "ds" not in keys:
+            raise InputError("unique_id names several series, but no column ds gives their dates")
         long = "ds" in keys and (several or "cutoff" in keys or frame[keys["ds"]].dtype.kind != "M")
         if long:
             frame, horizon = _long_layout(frame, keys, horizon, notes)
     if not long:
-        frame = index_by_date(frame, date)
+        try:
+            frame = index_by_date(frame, date)
+        except InputError as error:
+            if dated and frame[dated[0]].duplicated().mean() > 0.25:
+                hint = "If the file holds several series, call the column that names them unique_id"
+                raise InputError(f"{error}. {hint}") from None
+            raise
         notes = list(frame.attrs["notes"])
     with about(file):
         names += _other_series(frame, names, bool(models), notes)

@@ -152,7 +152,7 @@ def _cautions(table: pd.DataFrame, y: pd.Series, series: int, horizon: int) -> l
         )
     if horizon > 1:
         notes.append(f"The tests of accuracy allow for errors that overlap over {horizon} rows.")
-    if len(y) < 40 * (horizon if series == 1 else 1):
+    if max(series, len(y) / horizon) < 40:
         notes.append(
             f"With {len(y)} forecasts{' that overlap' * (horizon > 1)}, the bootstrap tests tend "
             "to reject too often. Take their p-values as rough."
@@ -224,6 +224,7 @@ def compare_forecasts(
     y, forecasts = _line_up(actual, benchmark, models, horizon)
     if block_size is None:
         block_size = min(max(4, 2 * horizon), len(y) // 3)
+    between("block_size", block_size, 0, len(y))
     name, outcome, values = forecasts.columns[0], y.to_numpy(), forecasts.to_numpy()
     errors = outcome[:, None] - values
 
@@ -278,7 +279,7 @@ def compare_forecasts(
         alternative="what one of them adds does" if nested else spa.alternative,
         table=table,
         test="Clark-West" if nested else "Diebold-Mariano",
-        reason=reason + " Its standard errors come from the panel bootstrap." * (sample.firms > 1),
+        reason=reason + " The standard errors come from the panel bootstrap." * (sample.firms > 1),
         spa=spa,
         spa_adjusted=adjusted,
         mcs=mcs,
