@@ -255,7 +255,9 @@ chapter.glue(
 #
 # A failure to reject is weak evidence here. Three years of monthly returns say very little, as
 # exercise 1 shows. And the null is equal accuracy: a model that carries real information may
-# still fall short of it, through the cost of estimation.
+# still fall short of it, through the cost of estimation. A rejection needs care too. BIC often
+# drops the factors, and a model that leaves the mean for only a few years has all its variance
+# in those years, where the test's single $\hat\sigma$ is then too small (exercise 3).
 #
 # ## Where we depart from the paper
 #
@@ -319,7 +321,7 @@ chapter.table(
 
 # %% [markdown]
 # **3.** The test uses one $\hat\sigma$ for the whole sample, but returns are far more volatile in
-# some years than in others. Keep the sizes of the two-layer network's gains and give them random
+# some years than in others. Keep the sizes of each model's gains and give them random
 # signs, so that the null is true. How often does the two-sided test reject at 5%?
 
 # %% [markdown] tags=["solution"]
@@ -328,17 +330,19 @@ chapter.table(
 # of the sign-flipped extremes is a critical value that allows for both.
 
 # %% tags=["solution"]
-gains = ((y - rolling["Prevailing mean"]) ** 2 - (y - rolling[pair[1]]) ** 2).dropna()
-flipped = np.sign(noise) * gains.to_numpy() / np.sqrt((gains**2).mean())
-extremes = abs(simulated_paths(flipped, span)).max(axis=1)
-usual = fluctuation(pair[1], "two-sided").critical_value
-summary = {
-    "Usual critical value": usual,
-    "Share rejected with it": (extremes > usual).mean(),
-    "Critical value from random signs": np.quantile(extremes, 0.95),
-}
+summary = {}
+for name in pair:
+    gains = ((y - rolling["Prevailing mean"]) ** 2 - (y - rolling[name]) ** 2).dropna()
+    sizes = gains.to_numpy() / np.sqrt((gains**2).mean())
+    flipped = np.sign(noise[:, : len(sizes)]) * sizes
+    extremes = abs(simulated_paths(flipped, span)).max(axis=1)
+    test = fluctuation(name, "two-sided")
+    summary[name] = {
+        "Statistic": test.statistic,
+        "Usual critical value": test.critical_value,
+        "Share of false alarms with it": (extremes > test.critical_value).mean(),
+        "Critical value from random signs": np.quantile(extremes, 0.95),
+    }
 chapter.table(
-    pd.Series(summary).to_frame("Two-layer net"),
-    caption="The test under changing volatility",
-    digits=2,
+    pd.DataFrame(summary), caption="The test under changing volatility", digits=2
 )
