@@ -4,8 +4,8 @@
 # **Once the split is no longer anyone's choice, which predictors beat the historical mean?** Taken
 # one at a time, {glue:text}`passed_count` of {glue:text}`count` pass the mean test at 5% when it is
 # run as in the paper. For predictors whose data start late, the paper's figures rest on a benchmark
-# that it does not describe and that its bootstrap does not imitate; with that mended,
-# {glue:text}`mended_count` pass.
+# that it does not describe and that its bootstrap does not imitate. With a bootstrap
+# that does, {glue:text}`mended_count` pass.
 #
 # This chapter covers sections 3.2 and 3.3 and Tables 3 and 4 of {cite:t}`kolev2017`.
 #
@@ -310,10 +310,13 @@ chapter.glue(
 # In this build {glue:text}`tally`.
 #
 # - **The benchmark's history** is our inference, chosen from three readings because it matches.
-# - **The last two columns of Table 4** contradict the paper's own Table 2, which has the same
-#   roots: 0.98 against 1.00 for the long-term yield, and 0.61 against 0.67 for first-day returns.
-#   Ours agree with Table 2. The second exercise looks at what may have happened.
+# - **The last two columns of Table 4.** Its roots should be those of the paper's own Table 2, and are
+#   not: 0.98 against 1.00 for the long-term yield, and 0.61 against 0.67 for first-day returns. On
+#   the workbooks ours agree with Table 2. The correlations are off by similar amounts, and the
+#   second exercise looks at what may have happened to both.
 # - **Stock variance** has been revised, which changes its statistics but hardly its percentiles.
+#   Smaller revisions, as to net equity expansion, can tip a p-value over its tolerance, which allows
+#   for simulation error alone.
 # - **Chance.** A few of the simulated cells may fall outside three standard errors, and one unlucky
 #   set of draws moves several of a predictor's cells together. On the 2012 workbook, the default
 #   seed does this to the book-to-market ratio. Raise `reps` to see whether a gap persists.

@@ -315,10 +315,9 @@ chapter.table(pd.DataFrame(rows).T, caption="p-values" + mark, digits=4)
 # %% tags=["solution"]
 ratio, copy = PREDICTORS["dp"], PREDICTORS["dy"]
 pair = [oos.split_invariant(premium, predictors[n], **options) for n in (ratio, copy)]
+first, second = (test.draws["mean"] for test in pair)
 figures = {
     "Correlation of the two series": predictors[ratio].corr(predictors[copy]),
-    "Correlation of their bootstrap statistics": pair[0]
-    .draws["mean"]
-    .corr(pair[1].draws["mean"]),
+    "Correlation of their bootstrap statistics": first.corr(second),
 }
 chapter.table(pd.Series(figures).to_frame("Value"), caption="A hidden copy" + mark)

@@ -205,9 +205,8 @@ def many_paths(experiment, count, **design):
     return replicate(some, count, chunk=250)
 
 
-assert np.allclose(
-    many_paths(1, 2, slope=0)[:, :2], under_null[:2, :, 0]
-)  # the library's
+# On the first paths of Experiment 1, these are the library's statistics.
+assert np.allclose(many_paths(1, 2, slope=0)[:, :2], under_null[:2, :, 0])
 
 null, alternative = many_paths(2, reps, slope=0), many_paths(4, reps, slope=slope)
 tabulated = np.array([[0.862, 1.456, 2.862], [2.043, 3.064, 5.620]])  # Rossi and Inoue

@@ -73,9 +73,7 @@ def after_the_paper(x):
     """The row of `by_split` whose first forecast is the first new month."""
     months = premium.index.intersection(x.dropna().index + 1)
     shorter = min((months >= split).sum(), (months < split).sum())
-    wide = min(
-        trim, (shorter - 1) / len(months)
-    )  # so that the split is among those kept
+    wide = min(trim, (shorter - 1) / len(months))  # do not trim that split away
     test = oos.split_invariant(premium, x, trim=wide, reps=reps, seed=seed)
     return test.by_split.loc[split]
 

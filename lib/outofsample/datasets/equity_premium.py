@@ -75,6 +75,8 @@ class EquityPremium:
     def notes(self) -> tuple[str, ...]:
         """Sentences on what is a stand-in and what is absent."""
         notes = ["These series are stand-ins for the Goyal-Welch workbook."] * self.embedded
+        if "eqis" in self.predictors:
+            notes.append("The equity share is published as a twelve-month average.")
         if self.absent:
             notes.append(f"Absent: {'; '.join(PREDICTORS[key] for key in self.absent)}.")
         return tuple(notes)
