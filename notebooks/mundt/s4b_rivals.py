@@ -64,7 +64,7 @@ chapter.data(
     panel,
     *(
         [
-            "Their market values and dividends are invented, and their sectors are assigned at random"
+            "They are calibrated to these tables of the paper, so agreement proves nothing. Their market values and dividends are invented, and their sectors are assigned at random"
         ]
         if simulated
         else []
