@@ -304,7 +304,7 @@ for name in returns:
     chapter.compare(
         "Table 7",
         signs[[name]],
-        caption=f"Pesaran-Timmermann statistics: {name} returns, recursive windows",
+        caption="Pesaran-Timmermann statistics, recursive windows",
         data=labels(name),
         judged={"Factor AR": False, ...: as_in_paper and name not in stand_ins},
         tolerance=within(0.5),
