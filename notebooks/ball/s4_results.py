@@ -5,7 +5,8 @@
 # of the quarter, its model's errors for the median firm are 0.84 times the analysts' and 0.74 times
 # an autoregression's. {glue:text}`headline`
 #
-# This chapter covers section 4.2, Tables 4 to 10 and Figures 1 to 3 of {cite:t}`ball2014`.
+# This chapter covers section 4.2, Tables 4 to 10 and Figures 1 to 3 of {cite:t}`ball2014`. The
+# [guide](../../book/guide/quarterly-panel.md) records what it gave on 267 real firms.
 #
 # :::{admonition} Data
 # {glue:text}`data`
@@ -193,7 +194,7 @@ else:
     )
     if simulated:
         headline += (
-            ", but the first number only reflects how good we made the analysts."
+            ", but those numbers reflect how we built the firms and their analysts."
         )
         against += (
             "These analysts are invented, and the last section varies their skill."
@@ -322,7 +323,7 @@ for axis, (title, family) in zip(axes, FAMILIES.items(), strict=True):
         ),
         (equal[END].weights, END, "--", GREY, "Equal weights"),
     ]:
-        line = over_time(weights, horizon, family).to_timestamp()
+        line = over_time(weights, horizon, family).iloc[3:].to_timestamp()
         axis.plot(line, style, color=colour, label=name)
     limits = axis.get_xlim()
     recession = pd.to_datetime(["2008-01-01", "2009-06-30"])
@@ -332,7 +333,8 @@ figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper left", nc
 chapter.figure(
     figure,
     caption=f"The weight on each family of predictors by date of origin, averaged over {label}. "
-    "Dates with fewer than half the firms are left out.",
+    "Left out are dates with fewer than half the firms, and the first three, when some "
+    "predictors are still warming up.",
     alt="Three panels of weights over time, each with a dashed line for equal weighting.",
 )
 
