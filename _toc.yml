@@ -29,8 +29,23 @@ parts:
       - glob: notebooks/your_data/*
   - caption: Looking back
     chapters:
+      - file: book/lessons
+      - file: book/glossary
       - file: book/bibliography
   - caption: Guide
     chapters:
-      - glob: book/guide/*
-      - glob: book/guide/reference/*
+      - file: book/guide/which-test
+      - file: book/guide/your-data
+      - file: book/guide/building
+      - file: book/guide/rerunning
+      - file: book/guide/teaching
+      - file: book/guide/data
+        sections:
+          - file: book/guide/file-formats
+          - file: book/guide/annual-panel
+          - file: book/guide/quarterly-panel
+      - file: book/guide/performance
+      - file: book/guide/architecture
+      - file: book/guide/reference
+        sections:
+          - glob: book/guide/reference/*

@@ -18,7 +18,7 @@ from outofsample.publish.pages import LINK, as_page, borrowed_figure
 from outofsample.publish.reference import reference_markdown
 from outofsample.publish.sources import read_config, read_text, read_yaml
 
-_PLACEHOLDER = re.compile(r"^<!-- (scorecard|reference|figure): (.+) -->$", re.MULTILINE)
+_PLACEHOLDER = re.compile(r"^<!-- (scorecard|reference|figure|sections): (.+) -->$", re.MULTILINE)
 
 
 def _part_of(entry: Mapping[str, Any]) -> str | None:
@@ -71,6 +71,18 @@ def _scorecard(what: str, root: str, tables: list[scores.Table], titles: Mapping
     return "\n\n".join(sections) + "\n"
 
 
+def _sections(heading: str, book: Path, titles: Mapping[str, str]) -> str:
+    """The section with this heading from each part's overview, under the part's title."""
+    pattern = re.compile(rf"^## {re.escape(heading)}\n(.*?)(?=^## |\Z)", re.MULTILINE | re.DOTALL)
+    overviews = {title: book / "book" / f"{part}.md" for part, title in titles.items()}
+    return "\n".join(
+        f"### {title}\n{section}"
+        for title, overview in overviews.items()
+        if overview.is_file()
+        for section in pattern.findall(read_text(overview))
+    )
+
+
 def staged_files(
     book: Path, notebooks: Mapping[str, Any], tables: list[scores.Table]
 ) -> dict[str, bytes]:
@@ -91,6 +103,8 @@ def staged_files(
         def fill(match: re.Match[str], root: str = "../" * (page.count("/") - 1)) -> str:
             if match[1] == "figure":
                 return borrowed_figure(notebooks, match[2], root)
+            if match[1] == "sections":
+                return _relink(_sections(match[2], book, titles), "book/index.md", pages, parts)
             if match[1] == "reference":
                 return reference_markdown(match[2])
             return _scorecard(match[2], root, tables, titles)
