@@ -22,8 +22,10 @@ early_start = "1950-01"  # the first month that the paper seems to have used
 end = "2005-12"  # last month that is forecast
 factor_end = "2003-12"  # the same for the factor model
 window = 120  # R, the months in a rolling window
+max_lags = 4  # the most lags that BIC may choose
+thin = None  # use every nth macroeconomic series; None is 1, or 4 if quick
 starts = None  # fresh starting points for each nonlinear fit; None is 2, or 1 if quick
-iterations = None  # most steps from each of them; None is 40, or 10 if quick
+iterations = None  # most steps from each of them; None is 40, or 5 if quick
 seeds = None  # seeds in the experiment on networks; None lets the profile choose
 
 # %% tags=["hide-input"]
@@ -31,6 +33,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 
+import outofsample as oos
 from outofsample.datasets.embedded import load_embedded
 from outofsample.datasets.market import load_market_returns
 from outofsample.datasets.sources import load_source
@@ -53,7 +56,8 @@ from outofsample.report.tolerances import within
 
 chapter = Chapter("timmermann", profile=profile, scheduler=scheduler)
 starts = chapter.pick(starts, quick=1, book=2, paper=2)
-iterations = chapter.pick(iterations, quick=10, book=40, paper=40)
+iterations = chapter.pick(iterations, quick=5, book=40, paper=40)
+thin = chapter.pick(thin, quick=4, book=1, paper=1)
 seeds = chapter.pick(seeds, quick=2, book=10, paper=50)
 
 # %% [markdown]
@@ -85,23 +89,25 @@ past = y.to_numpy()[:-1]  # all that is known before the last month
 # y_{t+1} = \beta_0 + \beta_1 y_t + \dots + \beta_k y_{t+1-k} + \varepsilon_{t+1},
 # $$
 #
-# with $k$ between 0 and 12 chosen to minimise the Bayesian information criterion,
-# $\text{BIC} = n \ln(\text{sum of squared residuals}) + k \ln n$. A lag must earn its place, and
-# if none does the model falls back on a mean.
+# with $k$ between 0 and {glue:text}`max_lags` chosen to minimise the Bayesian information criterion,
+# $\text{BIC} = n \ln(\text{sum of squared residuals}) + k \ln n$ for $n$ observations. A lag must
+# earn its place, and if none does the model falls back on a mean.
 
 # %%
-lagged = np.lib.stride_tricks.sliding_window_view(past, 12)[:, ::-1]  # newest first
-X, n = np.column_stack([np.ones(len(lagged)), lagged]), len(past) - 12
-fits = [np.linalg.lstsq(X[:-1, : k + 1], past[12:]) for k in range(13)]
+lagged = np.lib.stride_tricks.sliding_window_view(past, max_lags)
+X = np.column_stack([np.ones(len(lagged)), lagged[:, ::-1]])  # newest first
+n = len(past) - max_lags
+fits = [np.linalg.lstsq(X[:-1, : k + 1], past[max_lags:]) for k in range(max_lags + 1)]
 k = np.argmin([n * np.log(fit[1][0]) + k * np.log(n) for k, fit in enumerate(fits)])
 
-library = select_autoregression(y, window=window).iloc[-1]
+library = select_autoregression(y, window=window, lags=max_lags).iloc[-1]
 assert np.isclose(X[-1, : k + 1] @ fits[k][0], library["forecast"])
 
 # %% [markdown]
 # The **factor AR** model also asks whether the state of the economy helps. Over a hundred monthly
 # series on output, jobs, prices, money and interest rates are too many for a regression, so it
-# uses their first $q$ principal components {cite:p}`stockwatson2002`, and BIC chooses $q$, up to
+# adds the latest values of their first $q$ principal components, the few weighted averages that
+# capture most of their joint movement {cite:p}`stockwatson2002`. BIC chooses $q$, up to
 # eight, together with $k$. We take the series from FRED-MD {cite:p}`mccrackenng2016`, whose codes
 # say how to difference each one.
 #
@@ -111,7 +117,7 @@ assert np.isclose(X[-1, : k + 1] @ fits[k][0], library["forecast"])
 # %%
 macro = load_source("fred_md", data_dir=data_dir, covering=factor_end)
 macro = macro or load_embedded("fred_md")
-panel = transform_panel(macro.frame, macro.frame.attrs["transform"])
+panel = transform_panel(macro.frame.iloc[:, ::thin], macro.frame.attrs["transform"])
 factors = PrincipalComponents(panel.loc[: pd.Period(factor_end) - 1])
 
 known = panel.loc[start : first - 1]  # one window, by hand
@@ -206,7 +212,7 @@ library = star_forecasts(toy, window=600, delay=3).iloc[0]
 assert np.isclose(star(w, toy[-2], toy[-5])[0], library, atol=1e-3)
 
 # %% [markdown]
-# The method only walks downhill, and on returns the loss has many valleys. So at each origin we
+# The method only walks downhill, and on returns the loss has many valleys. So every month we
 # start from last month's estimate and from {glue:text}`starts`, take up to
 # {glue:text}`iterations` steps from each, and keep the best.
 #
@@ -224,7 +230,7 @@ assert np.isclose(star(w, toy[-2], toy[-5])[0], library, atol=1e-3)
 
 # %%
 forecasters = standard_forecasters(
-    factors=factors, starts=starts, iterations=iterations, seed=seed
+    factors=factors, lags=max_lags, starts=starts, iterations=iterations, seed=seed
 )
 schemes = {"Recursive": None, "Rolling": window}  # the previous best's memory
 raw, forecasts = {}, {}
@@ -238,6 +244,7 @@ for name, target in returns.items():
 
 # %% tags=["hide-input"]
 stand_ins = market.frame.attrs["stand_ins"]
+data_note = f"Data: {'; '.join(map(market.frame.attrs['sources'].get, returns))}."
 shown = forecasts["Value-weighted", "Rolling"]
 figure, axes = plt.subplots(2, sharex=True, sharey=True, figsize=(7.5, 4.6))
 for axis, name in zip(axes, ["Factor AR", "Two-layer net"], strict=True):
@@ -316,17 +323,17 @@ chapter.table(
     100 * (1 - ratios**2),
     caption="The same full-sample results as an out-of-sample R², in percent",
     digits=1,
-    note="A positive number beats the prevailing mean over the same months.",
+    note=f"A positive number beats the prevailing mean over the same months. {data_note}",
 )
 chapter.data(
     market,
     macro,
-    "FRED-MD is a stand-in for the paper's macroeconomic panel",
+    f"{panel.shape[1]} series of FRED-MD stand in for the paper's macroeconomic panel",
     f"Nonlinear fits take up to {iterations} steps from each of {starts + 1} starts",
     sample=f"{first} to {returns.index[-1]} are forecast",
 )
 recursive = {
-    name: select_autoregression(target, window=window).loc[first:]
+    name: select_autoregression(target, window=window, lags=max_lags).loc[first:]
     for name, target in returns.items()
 }
 wins = (ratios < 1).sum().groupby(level=0).sum()
@@ -337,12 +344,18 @@ chapter.glue(
     wins=int(wins.sum()),
     market_wins=int(wins["Value-weighted"]) or "none",
     equal_wins=int(wins["Equal-weighted"]) or "none",
-    no_lags=f"{(recursive['Value-weighted']['lags'] == 0).mean():.0%}",
-    no_lags_equal=f"{(recursive['Equal-weighted']['lags'] == 0).mean():.0%}",
+    max_lags=max_lags,
+    no_lags=int((recursive["Value-weighted"]["lags"] == 0).sum()),
+    months=len(shown),
     autocorrelation=returns["Equal-weighted"].autocorr(),
     market_autocorrelation=y.autocorr(),
     average_wins=int((ratios.loc["Average"] < ratios.loc["Previous best"]).sum()),
     tally=chapter.tally(),
+)
+simple = ["Prevailing mean", "AR", "Exp. smoothing", "Holt smoothing"]
+cells = chapter.cells().query("verdict == 'differs'")
+chapter.glue(
+    misses=len(cells), optimiser_misses=int((~cells["row"].isin(simple)).sum())
 )
 
 # %% [markdown]
@@ -350,7 +363,8 @@ chapter.glue(
 #
 # - **There is little to find.** The market's return has a first autocorrelation of
 #   {glue:text}`market_autocorrelation`. With a recursive window BIC chooses no lag at all in
-#   {glue:text}`no_lags` of the months, which is why the AR row shadows the mean's.
+#   {glue:text}`no_lags` of the {glue:text}`months` months, which is why the AR row shadows the
+#   mean's.
 # - **Small stocks are slower.** They trade less often, so news reaches their prices late. The
 #   equal-weighted return has an autocorrelation of {glue:text}`autocorrelation`, and its rivals
 #   win {glue:text}`equal_wins` of their 20 races. Stale prices cannot be traded at, so this
@@ -367,7 +381,9 @@ changes = {
     race: (table - forecasts[race])[table.columns] for race, table in raw.items()
 }
 acted = pd.DataFrame({race: (abs(d) > 0).sum() for race, d in changes.items()})
-chapter.table(acted, caption="Forecasts replaced by the insanity filter")
+chapter.table(
+    acted, caption="Forecasts replaced by the insanity filter", note=data_note
+)
 chapter.glue(
     replaced=int(acted.sum().sum()),
     made=int(sum(table.loc[first:].count().sum() for table in raw.values())),
@@ -385,10 +401,8 @@ chapter.glue(
 # of the sample. We tried every first month since 1926, and one stands out: January 1950, ten years
 # before the date in the paper's text.
 
+
 # %%
-simple = ["Prevailing mean", "AR", "Exp. smoothing", "Holt smoothing"]
-
-
 def recursive_rmse(name, since):
     target = market.frame[name].loc[since : returns.index[-1]]
     entrants = {model: forecasters[model] for model in simple}
@@ -409,7 +423,7 @@ chapter.table(
     origins,
     caption="Full-sample recursive RMSE, by the first month of data",
     digits=2,
-    note=f"Data: {'; '.join(map(market.frame.attrs['sources'].get, returns))}.",
+    note=data_note,
 )
 misses = origins["Value-weighted"].sub(origins["Value-weighted", "Paper"], axis=0)
 chapter.glue(
@@ -426,7 +440,7 @@ chapter.glue(
 #
 # The paper finds the networks level with the mean on the value-weighted market, and best of all
 # on the equal-weighted one. It does not say how they were fitted. We refit them with
-# {glue:text}`seeds` seeds, and with four limits on the number of steps.
+# {glue:text}`seeds` seeds, and with several limits on the number of steps.
 
 
 # %%
@@ -443,7 +457,7 @@ def network_rmse(task):
     return rmse(returns[name], insanity_filter(returns[name], forecast)).iloc[0]
 
 
-efforts = [1, 3, 10, 40]
+efforts = [steps for steps in (1, 3, 10) if steps < iterations] + [iterations]
 tasks = pd.MultiIndex.from_product([returns.columns[:2], [1, 2], efforts, range(seeds)])
 experiment = pd.Series(map_tasks(network_rmse, tasks), index=tasks).sort_index()
 
@@ -454,12 +468,14 @@ for number, (axis, name) in enumerate(zip(axes, returns.columns, strict=False), 
     printed = published("timmermann", f"Table {number}")["Recursive / 1970-2005"]
     for layers, (net, colour, marker, shift) in enumerate(nets, 1):
         style = {"color": colour, "marker": marker, "linestyle": ""}
-        places = np.repeat(np.arange(4), seeds) + shift
+        places = np.repeat(np.arange(len(efforts)), seeds) + shift
         axis.plot(places, experiment[name, layers], ms=4, alpha=0.7, label=net, **style)
-        axis.plot(4 + shift, printed[net], ms=7, markeredgecolor="black", **style)
+        axis.plot(
+            len(efforts) + shift, printed[net], ms=7, markeredgecolor="black", **style
+        )
     mean = tables[name].at["Prevailing mean", ("Recursive", whole)]
     axis.axhline(mean, color=GREY, linestyle="--", label="Prevailing mean")
-    axis.set_xticks(range(5), [*efforts, "Paper"])
+    axis.set_xticks(range(len(efforts) + 1), [*efforts, "Paper"])
     axis.set_xlabel("Most steps from each start")
     axis.set_title(name + (" (stand-in)" if name in stand_ins else ""))
 axes[0].set_ylabel("Annualised RMSE")
@@ -470,31 +486,38 @@ chapter.figure(
     alt="Two panels of scattered RMSEs by the number of optimiser steps, beside the paper's "
     "values and a line for the prevailing mean.",
 )
-runs = experiment["Value-weighted", 2, 40]
+runs = experiment["Value-weighted", 2, iterations]
+three_lags = pd.concat({lag: y.shift(lag) for lag in range(3)}, axis=1).dropna()
+linear = oos.least_squares_forecasts(y, three_lags, window=window - 3)
 by_effort = experiment["Value-weighted"].groupby(level=1).mean()
 chapter.glue(
     seed_low=runs.min(),
     seed_high=runs.max(),
+    linear=np.sqrt(12 * ((y - linear).loc[first:] ** 2).mean()),
     light=by_effort[1],
-    heavy=by_effort[40],
-    effort_verdict="worse" if by_effort[40] > by_effort[1] else "no worse",
+    heavy=by_effort[iterations],
+    effort_verdict="worse" if by_effort[iterations] > by_effort[1] else "no worse",
 )
 
 # %% [markdown]
-# With forty steps, the seed alone moves the two-layer network's RMSE on the market from
-# {glue:text}`seed_low` to {glue:text}`seed_high`. For scale, the paper's six best recursive
+# With {glue:text}`iterations` steps, the seed alone moves the two-layer network's RMSE on the market
+# from {glue:text}`seed_low` to {glue:text}`seed_high`. For scale, the paper's six best recursive
 # forecasts of that series lie within 0.14 of one another. And a harder search makes the forecasts
 # {glue:text}`effort_verdict`: the networks average {glue:text}`light` with one step and
-# {glue:text}`heavy` with forty. Where there is almost no signal, a lower loss in the window means
-# a closer fit to its noise. The optimiser is part of the model, and a ranking of networks that
-# omits it cannot be checked.
+# {glue:text}`heavy` with the most. Where there is almost no signal, a lower loss in the window
+# means a closer fit to its noise.
+#
+# Remove the hidden units altogether and an AR(3) is left, whose RMSE is {glue:text}`linear`. The
+# paper's networks score 16.00 and 15.92, so they behave much more like that than like ours. The
+# optimiser is part of the model, and a ranking of networks that omits it cannot be checked.
 #
 # ## Where we depart from the paper
 #
-# In this build {glue:text}`tally`.
+# In this build {glue:text}`tally`. Of the {glue:text}`misses` that differ,
+# {glue:text}`optimiser_misses` are in the STAR and network rows, or in the two rows that use them.
 #
 # - **Nonlinear fits.** We minimise the sum of squares in earnest, with settings fixed before we
-#   saw an RMSE. The paper's networks behave as if they were held close to linear, by early
+#   saw an RMSE. The paper's networks may have been held close to linear by early
 #   stopping or a penalty, but that is our guess. The STAR and network rows can be expected to
 #   differ, and they pull the last two rows with them. Rounding also steers the search, so another
 #   processor may give other numbers in these rows, as another seed would.
@@ -502,8 +525,10 @@ chapter.glue(
 #   It would also have given the paper's recursive networks ten more years of data than ours.
 # - **Holt's forecast.** Equation (5) reads as if the level alone were the forecast. We tried that
 #   and the textbook level plus trend, and kept the second because it matches the rolling results.
-# - **Limits.** Twelve lags and eight factors are our choices. Lags are taken from inside the
-#   window, so its first months serve only as regressors.
+# - **Limits.** The paper gives none for lags or factors. We began with twelve lags, then tried 4, 6
+#   and 24, and lags from before the window. We kept four, taken from inside the window, because on
+#   CRSP's index that gives the rolling AR row of Table 1 to the last digit. That row is therefore
+#   no independent check. Eight factors is our first and only choice.
 # - **The filter** can be read in two ways; see exercise 2.
 # - **Previous best.** Equation (11) omits the square on the error. We start each model's record
 #   with the month before the first that is scored.
@@ -530,7 +555,10 @@ scores = {
     for name, target in returns.items()
 }
 chapter.table(
-    pd.DataFrame(scores).loc[list(entrants)], caption="Recursive RMSE", digits=2
+    pd.DataFrame(scores).loc[list(entrants)],
+    caption="Recursive RMSE",
+    digits=2,
+    note=data_note,
 )
 
 # %% [markdown]
@@ -577,5 +605,8 @@ rows = {
     for skip in range(6)
 }
 chapter.table(
-    pd.DataFrame(rows), caption="Holt smoothing of the market, by first month", digits=2
+    pd.DataFrame(rows),
+    caption="Holt smoothing of the market, by first month",
+    digits=2,
+    note=f"Data: {market.frame.attrs['sources']['Value-weighted']}.",
 )

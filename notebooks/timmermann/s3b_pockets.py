@@ -3,8 +3,8 @@
 #
 # **A model loses to the mean on average. Were there years in which it won?** Yes: at its best the
 # factor model has an out-of-sample $R^2$ of {glue:text}`peak` over {glue:text}`span` months. But
-# luck also makes pockets, and on the value-weighted market {glue:text}`real_pockets` of the 10
-# rivals can pass a test that allows for the search through time.
+# luck also makes pockets, and on the value-weighted market {glue:text}`real_pockets` of the mean's
+# 10 rivals can pass a test that allows for the search through time.
 #
 # This chapter covers section 3.3 and Figure 2 of {cite:t}`timmermann2008`, and adds the
 # fluctuation test of {cite:t}`giacominirossi2010`.
@@ -24,8 +24,10 @@ end = "2005-12"  # last month that is forecast
 factor_end = "2003-12"  # the same for the factor model
 window = 120  # R, the months in a rolling estimation window
 span = 36  # m, the months over which performance is measured
+max_lags = 4  # the most lags that BIC may choose
+thin = None  # use every nth macroeconomic series; None is 1, or 4 if quick
 starts = None  # fresh starting points for each nonlinear fit; None is 2, or 1 if quick
-iterations = None  # most steps from each of them; None is 40, or 10 if quick
+iterations = None  # most steps from each of them; None is 40, or 5 if quick
 
 # %% tags=["hide-input"]
 import matplotlib.pyplot as plt
@@ -46,16 +48,17 @@ from outofsample.report.style import BLUE, GREY, ORANGE, RED
 
 chapter = Chapter("timmermann", profile=profile, scheduler=scheduler)
 starts = chapter.pick(starts, quick=1, book=2, paper=2)
-iterations = chapter.pick(iterations, quick=10, book=40, paper=40)
+iterations = chapter.pick(iterations, quick=5, book=40, paper=40)
+thin = chapter.pick(thin, quick=4, book=1, paper=1)
 reps = chapter.pick(reps, quick=2000, book=10_000, paper=10_000)
 
 market = load_market_returns(data_dir=data_dir, covering=end)
 macro = load_source("fred_md", data_dir=data_dir, covering=factor_end)
 macro = macro or load_embedded("fred_md")
-panel = transform_panel(macro.frame, macro.frame.attrs["transform"])
+panel = transform_panel(macro.frame.iloc[:, ::thin], macro.frame.attrs["transform"])
 factors = PrincipalComponents(panel.loc[: pd.Period(factor_end) - 1])
 forecasters = standard_forecasters(
-    factors=factors, starts=starts, iterations=iterations, seed=seed
+    factors=factors, lags=max_lags, starts=starts, iterations=iterations, seed=seed
 )
 y = market.frame["Value-weighted"].loc[start:end].dropna()
 first = y.index[window + 1]
@@ -63,7 +66,7 @@ source = market.frame.attrs["sources"]["Value-weighted"]
 chapter.data(
     market,
     macro,
-    "FRED-MD is a stand-in for the paper's macroeconomic panel",
+    f"{panel.shape[1]} series of FRED-MD stand in for the paper's macroeconomic panel",
     f"Nonlinear fits take up to {iterations} steps from each of {starts + 1} starts",
     sample=f"value-weighted returns from {first} to {y.index[-1]} are forecast",
 )
@@ -145,7 +148,8 @@ chapter.glue(
 # ## From a picture to a test
 #
 # Let $d_t = e_{1,t}^2 - e_{2,t}^2$ be the model's gain in month $t$, and $\hat\sigma^2$ its
-# long-run variance over all $P$ forecasts. The t-ratio for one stretch of $m$ months is
+# long-run variance over all $P$ forecasts: the variance, corrected for correlation between
+# neighbouring months. The t-ratio for one stretch of $m$ months is
 #
 # $$
 # F_t = \frac{1}{\hat\sigma \sqrt m} \sum_{s=t-m+1}^{t} d_s .
@@ -303,7 +307,9 @@ chapter.table(pd.DataFrame(power), caption="Power at 5% (simulated)", digits=2)
 delayed = PrincipalComponents(panel.shift().loc[: pd.Period(factor_end) - 1])
 versions = {
     "As in the paper": recursive["Factor AR"],
-    "A month late": autoregression_forecasts(y, window=window, factors=delayed),
+    "A month late": autoregression_forecasts(
+        y, window=window, lags=max_lags, factors=delayed
+    ),
 }
 periods = {f"{a}-{b}": (a, b) for a, b in named["Factor AR"]}
 periods["Whole sample"] = first.year, y.index[-1].year
@@ -316,7 +322,10 @@ scores = {
     if first.year <= a <= y.index[-1].year
 }
 chapter.table(
-    pd.DataFrame(scores), caption="The factor model's R², in percent", digits=1
+    pd.DataFrame(scores),
+    caption="The factor model's R², in percent",
+    digits=1,
+    note=f"Data: {source}, with FRED-MD as a stand-in panel.",
 )
 
 # %% [markdown]
@@ -344,5 +353,8 @@ for name in pair:
         "Critical value from random signs": np.quantile(extremes, 0.95),
     }
 chapter.table(
-    pd.DataFrame(summary), caption="The test under changing volatility", digits=2
+    pd.DataFrame(summary),
+    caption="The test under changing volatility",
+    digits=2,
+    note=f"Data: {source}, with FRED-MD as a stand-in panel.",
 )

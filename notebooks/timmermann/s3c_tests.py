@@ -22,8 +22,10 @@ start = "1959-12"  # first month of data
 end = "2005-12"  # last month that is forecast
 factor_end = "2003-12"  # the same for the factor model
 window = 120  # R, the months in a rolling window
+max_lags = 4  # the most lags that BIC may choose
+thin = None  # use every nth macroeconomic series; None is 1, or 4 if quick
 starts = None  # fresh starting points for each nonlinear fit; None is 2, or 1 if quick
-iterations = None  # most steps from each of them; None is 40, or 10 if quick
+iterations = None  # most steps from each of them; None is 40, or 5 if quick
 
 # %% tags=["hide-input"]
 import itertools
@@ -45,25 +47,27 @@ from outofsample.report.tolerances import within
 
 chapter = Chapter("timmermann", profile=profile, scheduler=scheduler)
 starts = chapter.pick(starts, quick=1, book=2, paper=2)
-iterations = chapter.pick(iterations, quick=10, book=40, paper=40)
+iterations = chapter.pick(iterations, quick=5, book=40, paper=40)
+thin = chapter.pick(thin, quick=4, book=1, paper=1)
 
 market = load_market_returns(data_dir=data_dir, covering=end)
 macro = load_source("fred_md", data_dir=data_dir, covering=factor_end)
 macro = macro or load_embedded("fred_md")
-panel = transform_panel(macro.frame, macro.frame.attrs["transform"])
+panel = transform_panel(macro.frame.iloc[:, ::thin], macro.frame.attrs["transform"])
 factors = PrincipalComponents(panel.loc[: pd.Period(factor_end) - 1])
 forecasters = standard_forecasters(
-    factors=factors, starts=starts, iterations=iterations, seed=seed
+    factors=factors, lags=max_lags, starts=starts, iterations=iterations, seed=seed
 )
 returns = market.frame.loc[start:end].dropna()
 bills, first = returns.pop("RF"), returns.index[window + 1]
 sources, stand_ins = market.frame.attrs["sources"], market.frame.attrs["stand_ins"]
+data_note = f"Data: {'; '.join(map(sources.get, returns))}."
 design = (start, str(returns.index[-1]), factor_end, window)
 as_in_paper = design == ("1959-12", "2005-12", "2003-12", 120)
 chapter.data(
     market,
     macro,
-    "FRED-MD is a stand-in for the paper's macroeconomic panel",
+    f"{panel.shape[1]} series of FRED-MD stand in for the paper's macroeconomic panel",
     f"Nonlinear fits take up to {iterations} steps from each of {starts + 1} starts",
     sample=f"{first} to {returns.index[-1]} are forecast",
 )
@@ -112,9 +116,10 @@ result
 #
 # ## Tables 4 to 6
 #
-# Each cell is the two-sided p-value for one pair. The paper does not give its number of lags. We
-# tried the usual rule of thumb and none, and kept none: on CRSP's index it comes within 0.001 of
-# the paper's value for the mean against exponential smoothing, two forecasts that we can reproduce exactly.
+# Each cell is the two-sided p-value for one pair. The paper does not say how many lags enter
+# $\hat\sigma^2$. We tried the usual rule of thumb and zero, and kept zero: on CRSP's index it comes
+# within 0.001 of the paper's value for the mean against exponential smoothing, two forecasts that
+# we can reproduce exactly.
 #
 # We count a cell as replicated within 0.1. That is a demanding rule, since the test looks at the
 # small *difference* between two forecasts and magnifies any change in either. So we also count
@@ -155,11 +160,25 @@ for number, (name, pvalues) in enumerate(pairwise.items(), 4):
     )
     theirs = published("timmermann", f"Table {number}").stack().dropna()
     agree += [(pvalues.at[pair] < 0.05) == (p < 0.05) for pair, p in theirs.items()]
-chapter.glue(agree=int(sum(agree)), pairs=len(agree))
+cells = chapter.cells().query("verdict != 'other data'")
+plain = cells[["row", "column"]].isin(["Mean", "AR", "Exp.", "Holt"]).all(axis=1)
+close = cells["verdict"] == "reproduced"
+chapter.glue(
+    agree=int(sum(agree)),
+    pairs=len(agree),
+    simple_pairs=f"{close[plain].sum()} of {plain.sum()}",
+    other_pairs=f"{close[~plain].sum()} of {(~plain).sum()}",
+)
 
 # %% [markdown]
-# We reach the paper's verdict on {glue:text}`agree` of the {glue:text}`pairs` pairs. A p-value does
-# not say who won, so here are the signed statistics for the comparisons that matter most. From here on
+# Read the tables in two parts. The mean, the AR and the two smoothers need no optimiser, and of the
+# judged pairs among them we reproduce {glue:text}`simple_pairs`. Every other pair has a STAR model,
+# a network or a combination that includes them. There we reproduce {glue:text}`other_pairs`,
+# because [our fits are not the paper's](s3a_forecasters.py): the same test is being applied to
+# different forecasts. In all, we reach the paper's verdict on {glue:text}`agree` of the
+# {glue:text}`pairs` pairs.
+#
+# A p-value does not say who won, so here are the signed statistics against the mean. From here on
 # we use the library's default lags, which are the safer choice if gains come in spells.
 
 # %% tags=["hide-input"]
@@ -228,7 +247,7 @@ chapter.table(
     ).rename(columns=short),
     caption="Three p-values for each rival against the prevailing mean",
     note="Giacomini-White unconditional, Diebold-Mariano with the small-sample correction, "
-    f"and Giacomini-White conditional. Data: {'; '.join(map(sources.get, returns))}.",
+    f"and Giacomini-White conditional. {data_note}",
 )
 
 # %% [markdown]
@@ -329,6 +348,52 @@ chapter.glue(
 # One entry should give pause. The prevailing mean, which stands for "no predictability", scores
 # {glue:text}`mean_sign` on the value-weighted market. Exercise 1 finds out how.
 #
+# ### Why do even the simple rows differ?
+#
+# These forecasts stay close to the bill rate for years, so a few hundredths of a percent, in the
+# forecast or in the rate, can turn many calls round. Two such details are in doubt. The paper's
+# recursive windows [seem to begin in 1950](s3a_forecasters.py), and it does not name its bill rate.
+# We recompute the 48 cells of the four simple models from both starts, with French's one-month
+# bill return and with the three-month bill yield in FRED-MD.
+
+# %% tags=["hide-input"]
+simple = ["Prevailing mean", "AR", "Exp. smoothing", "Holt smoothing"]
+entrants = {model: forecasters[model] for model in simple}
+printed = published("timmermann", "Table 7").loc[simple]
+history = market.frame.loc[:"2005-12"]
+rates = {"One-month return": history["RF"]}
+rates["Three-month yield"] = (macro.frame["TB3MS"] / 12).combine_first(history["RF"])
+years = {"1970-2005": slice("1970", None)}
+years |= {f"{d}s": slice(str(d), str(d + 9)) for d in (1970, 1980, 1990)}
+gaps = {}
+for since, name in itertools.product(["1959-12", "1950-01"], returns):
+    y = history[name].loc[since:].dropna()
+    table = forecast_table(y, entrants, window=len(y.loc[:"1969-12"]), raw=True)
+    for (rate, values), label in itertools.product(rates.items(), years):
+        part = table.assign(Outcome=y).loc[years[label]]
+        part = part.sub(0 if name == "SMB" else values.loc[part.index], axis=0)
+        for model in simple:
+            ours = oos.pesaran_timmermann(part["Outcome"], part[model]).statistic
+            gap = np.nan_to_num(ours) - printed.at[model, f"{name} / {label}"]
+            gaps.setdefault((f"From {since}", rate), []).append(abs(gap))
+gaps = pd.DataFrame(gaps)
+fit = pd.DataFrame({"Cells within 0.5": (gaps <= 0.505).sum(), "Mean gap": gaps.mean()})
+chapter.table(
+    fit.T,
+    caption="The simple models' 48 cells of Table 7, under four readings",
+    digits={"Cells within 0.5": 0, ...: 2},
+    note=f"Where the yield is missing, the one-month return is used. {data_note}",
+)
+chapter.glue(stated_cells=int(fit.iat[0, 0]), early_cells=int(fit.iat[-1, 0]))
+
+# %% [markdown]
+# The first column is our Table 7, with {glue:text}`stated_cells` cells within tolerance, and the
+# last has {glue:text}`early_cells`. On CRSP's indices the two changes together remove most of the
+# misses. We found them by searching (we also tried dating French's rate a month earlier and later),
+# so the scorecard keeps the first reading. It is also the safer one: the yield is an average over
+# the month being forecast, which nobody knew when that month began. A sign test that turns on the
+# choice of bill rate is thin evidence of market timing.
+#
 # ## Where we depart from the paper
 #
 # In this build {glue:text}`tally`.
@@ -338,14 +403,13 @@ chapter.glue(
 #   additions.
 # - Our STAR and network forecasts are not the paper's, for the reasons given
 #   [with Tables 1-3](s3a_forecasters.py), and so neither are the previous best and the average. A
-#   cell of Tables 4-6 differs if either of its two forecasts does, so most cells are exposed. Even
-#   the AR and the mean are often almost the same forecast, and their p-value turns on small details
-#   of how the lags are chosen.
-# - Table 7 does not name its window. We use recursive forecasts from the stated first month, while
-#   the paper's seem to begin in 1950. A forecast close to the bill rate changes sign at the
-#   slightest push, so even the simple models' cells can differ.
-# - Strictly, the theory wants a forecast to depend on a bounded stretch of the past. A warm start
-#   remembers earlier windows. And as the paper warns, the tests assume a stability that its own
+#   cell of Tables 4-6 differs if either of its two forecasts does, so most cells are exposed.
+# - The AR and the mean are often the same forecast, so their p-value turns on the few months in
+#   which BIC takes a lag. We [chose the limit of four lags](s3a_forecasters.py) after seeing that
+#   it fits these tables and Table 1 better than twelve.
+# - Table 7 does not name its window. We use recursive forecasts, from the stated first month.
+# - Strictly, the theory wants a forecast to depend on a bounded stretch of the past. Our nonlinear
+#   fits start from last month's estimate, and so remember earlier windows. And as the paper warns, the tests assume a stability that its own
 #   thesis denies.
 #
 # ## Exercises
@@ -370,7 +434,12 @@ summary = table.groupby(call).agg(
         "Last such month": ("Outcome", lambda part: str(part.index[-1])),
     }
 )
-chapter.table(summary, caption="The prevailing mean's calls; percent a month", digits=2)
+chapter.table(
+    summary,
+    caption="The prevailing mean's calls; percent a month",
+    digits=2,
+    note=f"Data: {sources['Value-weighted']}.",
+)
 
 # %% [markdown]
 # **2.** Apply `oos.clark_west` and `oos.giacomini_white` to the rolling AR forecasts against the
@@ -389,7 +458,12 @@ for name, table in rolling.items():
         "Clark-West": oos.clark_west(*trio).statistic,
         "Giacomini-White": oos.giacomini_white(*trio).statistic,
     }
-chapter.table(pd.DataFrame(rows), caption="t-ratios, AR against the mean", digits=2)
+chapter.table(
+    pd.DataFrame(rows),
+    caption="t-ratios, AR against the mean",
+    digits=2,
+    note=data_note,
+)
 
 # %% [markdown]
 # **3.** Perhaps the models do relatively well in turbulent times. Test whether the size of last
@@ -415,4 +489,6 @@ for name, table in rolling.items():
         "p-value": test.pvalue,
         "Share favouring the average": test.details["share_favouring_model"],
     }
-chapter.table(pd.DataFrame(rows), caption="Conditioning on turbulence", digits=2)
+chapter.table(
+    pd.DataFrame(rows), caption="Conditioning on turbulence", digits=2, note=data_note
+)

@@ -4,8 +4,9 @@
 # **Can we profit from pockets of predictability by using the models only while they are doing
 # well?** The paper's rule beats the prevailing mean, narrowly, in {glue:text}`paper_wins` of its
 # 20 settings. Fed with our versions of its nine models it wins in {glue:text}`wins` of
-# {glue:text}`cells`; with the four tamest it wins in {glue:text}`tame_wins` over the paper's years,
-# and in {glue:text}`later_tame` over the years since.
+# {glue:text}`cells`. With the four tamest, picked with hindsight and given ten more years of data,
+# it wins in {glue:text}`tame_wins` over the paper's years and in {glue:text}`later_tame` over the
+# years since.
 #
 # This chapter covers sections 4 and 5, Table 8 and Figures 3-7 of {cite:t}`timmermann2008`.
 #
@@ -26,8 +27,10 @@ factor_end = "2003-12"  # the same for the factor model
 window = 120  # months before the first forecast
 spans = [18, 36, 60, 120]  # m, the months over which performance is measured
 hurdles = [0.0, 0.01, 0.02, 0.05, 0.1]  # the R² that some model must exceed
+max_lags = 4  # the most lags that BIC may choose
+thin = None  # use every nth macroeconomic series; None is 1, or 4 if quick
 starts = None  # fresh starting points for each nonlinear fit; None is 2, or 1 if quick
-iterations = None  # most steps from each of them; None is 40, or 10 if quick
+iterations = None  # most steps from each of them; None is 40, or 5 if quick
 seeds = None  # seeds tried for the nonlinear fits; None lets the profile choose
 
 # %% tags=["hide-input"]
@@ -53,7 +56,8 @@ from outofsample.report.tolerances import within
 
 chapter = Chapter("timmermann", profile=profile, scheduler=scheduler)
 starts = chapter.pick(starts, quick=1, book=2, paper=2)
-iterations = chapter.pick(iterations, quick=10, book=40, paper=40)
+iterations = chapter.pick(iterations, quick=5, book=40, paper=40)
+thin = chapter.pick(thin, quick=4, book=1, paper=1)
 reps = chapter.pick(reps, quick=200, book=1000, paper=1000)
 seeds = chapter.pick(seeds, quick=2, book=10, paper=50)
 spans, hurdles = as_list(spans, int), as_list(hurdles, float)
@@ -61,12 +65,13 @@ spans, hurdles = as_list(spans, int), as_list(hurdles, float)
 market = load_market_returns(data_dir=data_dir, covering=end)
 macro = load_source("fred_md", data_dir=data_dir, covering=factor_end)
 macro = macro or load_embedded("fred_md")
-panel = transform_panel(macro.frame, macro.frame.attrs["transform"])
+panel = transform_panel(macro.frame.iloc[:, ::thin], macro.frame.attrs["transform"])
 factors = PrincipalComponents(panel.loc[: pd.Period(factor_end) - 1])
 y = market.frame["Value-weighted"].loc[start:end].dropna()
 early_y = market.frame["Value-weighted"].loc[early_start:end].dropna()
 first = y.index[window + 1]
 source = market.frame.attrs["sources"]["Value-weighted"]
+data_note = f"Data: {source}, with FRED-MD as a stand-in panel."
 
 # %% [markdown]
 # ## Living with instability
@@ -99,7 +104,7 @@ source = market.frame.attrs["sources"]["Value-weighted"]
 def nine_models(y, factors, seed=seed):
     """Recursive forecasts. The factor model cannot start before its panel does."""
     models = standard_forecasters(
-        factors=factors, starts=starts, iterations=iterations, seed=seed
+        factors=factors, lags=max_lags, starts=starts, iterations=iterations, seed=seed
     )
     factor_ar = models["Factor AR"]
     models["Factor AR"] = lambda y, **_: factor_ar(y.loc[start:], window=window)
@@ -275,7 +280,7 @@ chapter.glue(
 # the mean over the whole sample before any switching. Ours has to carry Holt's method and two
 # unrestrained networks. Is that the difference, or is it the seed, or the start of the
 # sample? We give the rule the longer history, and rerun it with {glue:text}`seeds` seeds and with
-# the four tamest models alone.
+# the four tamest models alone: the mean, the AR, the factor AR and exponential smoothing.
 
 
 # %%
@@ -329,14 +334,16 @@ chapter.glue(
 #
 # ## After 2005
 #
-# The years since publication are a test that nobody could have tuned. We run the same nine models
+# The years after the paper's sample are a test that nobody could have tuned. We run the same nine models
 # from the earlier start to the end of the newest data, on French's market return, since a CRSP
 # file may stop early. The factor model now runs throughout.
 
 # %%
 recent = load_market_returns(data_dir=data_dir, crsp=False)
 newest = load_source("fred_md", data_dir=data_dir) or load_embedded("fred_md")
-long_panel = transform_panel(newest.frame, newest.frame.attrs["transform"])
+long_panel = transform_panel(
+    newest.frame.iloc[:, ::thin], newest.frame.attrs["transform"]
+)
 long_y = recent.frame["Value-weighted"].loc[early_start:].dropna()
 long_forecasts = nine_models(long_y, PrincipalComponents(long_panel))
 
@@ -378,7 +385,7 @@ chapter.figure(
 chapter.data(
     market,
     macro,
-    "FRED-MD is a stand-in for the paper's macroeconomic panel",
+    f"{panel.shape[1]} series of FRED-MD stand in for the paper's macroeconomic panel",
     f"Nonlinear fits take up to {iterations} steps from each of {starts + 1} starts",
     f"The update uses {recent.description}, and {newest.description}",
     sample=f"value-weighted returns from {first} to {y.index[-1]} are forecast, and in "
@@ -418,7 +425,8 @@ chapter.glue(
 #   show those too, as "Average used".
 # - **The bootstrap.** The paper's "95% value" is the point that 95% of the draws exceed, so we
 #   call it the 5% point. Its equation has no intercept; we fit none and leave the residuals
-#   uncentred, which preserves each forecast's mean. Exercise 2 tries another reading.
+#   uncentred, which preserves each forecast's mean. Exercise 2 tries another reading. Leaving the
+#   prevailing mean as it is, and giving all models the same random date, are also our readings.
 # - **Windows.** Section 4.1 announces rolling estimation, and section 4.2 uses recursive. We follow
 #   the second, and apply the rule to the value-weighted market, whose RMSEs the table shows.
 #
@@ -443,7 +451,9 @@ for name, pool in {"Nine models": early, "Four tame": early[tame]}.items():
         "At random, as often as the rule": always * rule["combined"].mean(),
         "The rule": 100 * oos.out_of_sample_r2(*scored, rule["forecast"]),
     }
-chapter.table(pd.DataFrame(rows), caption="Out-of-sample R², in percent", digits=2)
+chapter.table(
+    pd.DataFrame(rows), caption="Out-of-sample R², in percent", digits=2, note=data_note
+)
 
 # %% [markdown]
 # **2.** Had the autoregressions been fitted with an intercept and then simulated without it, the
@@ -468,7 +478,7 @@ points = labelled(
 )
 points["The paper's"] = points.index.map(" / ".join).map(theirs["Bootstrap 5% point"])
 lowest = points.iloc[:: len(hurdles)].droplevel(1).rename_axis("Span")
-chapter.table(lowest, caption="At the first hurdle of each span")
+chapter.table(lowest, caption="At the first hurdle of each span", note=data_note)
 
 # %% [markdown]
 # **3.** Twenty settings are twenty tries. Use the bootstrap draws to find how often impostors beat
@@ -488,4 +498,6 @@ summary = {
     "Our best gain": gain.max(),
     "The paper's best gain": their_gain.max(),
 }
-chapter.table(pd.Series(summary).to_frame("Value"), caption="Searching the grid")
+chapter.table(
+    pd.Series(summary).to_frame("Value"), caption="Searching the grid", note=data_note
+)
