@@ -158,8 +158,10 @@ beside_paper("Table 2", moments, "Moments of the yearly cross-sections", digits=
 # $$
 #
 # Anderson-Darling (AD) gives the tails more weight, and Kuiper (KUI) adds the largest miss upwards
-# to the largest downwards. Their p-values come from simulating normal samples and fitting each
-# just as we fitted the data.
+# to the largest downwards. The library reports two more, which Table 3 will need:
+# Kolmogorov-Smirnov (KS) is the single largest miss, and Watson (WU2) is CVM with the average miss
+# taken out. The p-values come from simulating normal samples and fitting each just as we fitted
+# the data.
 
 # %%
 u = stats.norm.cdf(np.sort(z.iloc[0]))
@@ -170,7 +172,7 @@ assert np.isclose(by_hand, normality.statistics["Cramér-von Mises"].iloc[0])
 normality
 
 # %% [markdown]
-# The other three are Jarque and Bera's test of skewness and kurtosis, with their exact
+# Table 9's other three are Jarque and Bera's test of skewness and kurtosis, with their exact
 # small-sample means and variances (JB ALM); Shapiro and Wilk's (SW); and Anscombe and Glynn's test
 # of kurtosis alone (AG).
 
@@ -284,7 +286,8 @@ chapter.table(
 
 # %% [markdown]
 # Rejections in the second and third rows are all false alarms, so read the first row against
-# them and not against 5%.
+# them and not against 5%. The paper says that its false alarms fade as the simulated series
+# grow; the third row shows whether ours do.
 #
 # The paper needs more than stationarity. Firms could each be stationary around a level of their
 # own, good firms staying good for ever. **Ergodicity**, as the paper uses the word, says that they
@@ -328,8 +331,10 @@ chapter.glue(
 #   values look like those for known parameters; [section 4.1](s4a_diffusion.py) shows how much
 #   that matters.
 # - **Unstated settings.** The paper gives neither the lags of its autocorrelation tests nor the
-#   blocks and smoothing of its stationarity test. We use two blocks and three sine tapers. Our
-#   rejection rates are therefore not a replication of its 90% and 30%.
+#   blocks and smoothing of its stationarity test. We use two blocks and three sine tapers (weights
+#   that steady an estimated spectrum). A few decades then leave only one or two frequencies, so our
+#   test asks little more than whether the variance changed. Our rejection rates are therefore
+#   not a replication of its 90% and 30%.
 #
 # ## Exercises
 #

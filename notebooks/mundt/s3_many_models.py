@@ -57,6 +57,9 @@ chapter.data(
 # Every model is fitted to $R$ years and forecasts each of the next $H$. Then the window moves on
 # a year. It stops while all $H$ outcomes can still be seen, so every horizon is judged from the
 # same $P = T - R - H + 1$ origins. The paper has $T = 37$, $R = 20$ and $H = 6$, which leaves 12.
+#
+# The window rolls, and does not grow, for the sake of the tests. They need losses whose
+# distribution stays the same over time, and a model that is given ever more data keeps improving.
 
 # %% tags=["hide-input"]
 figure, axis = plt.subplots(figsize=(7.5, 3))
@@ -120,7 +123,9 @@ one_firm = losses[100].loc[1].loc[1, ["AMIK CS", *rivals]]
 #
 # The **reality check** of {cite:t}`white2000` finds out by resampling the dates, the same dates for
 # every model, so that models which err together still do. Dates are drawn in blocks of random
-# length {cite:p}`politisromano1994` to keep the dependence from one year to the next.
+# length {cite:p}`politisromano1994` to keep the dependence from one year to the next. A resample's
+# mean loss less the sample's is pure luck, `noise` below. Differences in that noise show what the
+# $\bar d_k$ would look like if all the models were tied.
 
 # %%
 loss, draws = one_firm.to_numpy(), 20_000
@@ -142,7 +147,9 @@ noise = sum(loss[row] for row in dates) / periods - means  # one row a draw
 # \text{SPA} = \max\Big(0,\ \max_k \frac{\bar d_k}{s_k}\Big),
 # $$
 #
-# and it lets poor rivals keep their handicap in the bootstrap. Which count as poor is a choice:
+# and it lets poor rivals keep their handicap in the bootstrap: their noise is centred on their
+# own negative $\bar d_k$, and not on zero, so they seldom supply the maximum. The rule for which
+# rivals count as poor is called the **recentring**:
 #
 # | Recentring | A rival keeps its handicap if | The p-value is |
 # |---|---|---|
@@ -190,6 +197,9 @@ assert np.allclose(np.sort(by_hand), np.sort(result.pvalues), atol=0.03)
 result
 
 # %% [markdown]
+# This firm has a century of data and {glue:text}`periods` forecasts, and the set holds
+# {glue:text}`in_set` of the five models.
+#
 # ## Table 10: one firm is not enough
 #
 # The paper runs both procedures on each simulated firm and counts how often each model survives.
@@ -259,8 +269,9 @@ for panels, years in zip(axes, losses, strict=True):
         )
         axis.plot(ours / 465, "o-", color=BLUE, markersize=3, label="Ours")
         axis.set(title=name if years == 37 else "", ylim=(0, 1.05), xticks=[1, 3, 5])
-    panels[0].set_ylabel(f"Share kept, T = {years}")
+    panels[0].set_ylabel(f"T = {years}")
 figure.supxlabel("Horizon in years", fontsize=10)
+figure.supylabel("Share of firms keeping the model", fontsize=10)
 figure.legend(
     *axes[0, 0].get_legend_handles_labels(), loc="outside upper left", ncols=2
 )
@@ -277,6 +288,8 @@ arma, agrees = (
 )
 chapter.glue(
     tally=chapter.tally(),
+    periods=periods,
+    in_set=len(result.included),
     arma_tally=f"{agrees[arma].sum()} of {arma.sum()}",
     other_tally=f"{agrees[~arma].sum()} of {(~arma).sum()}",
     walk_survives=f"{table_10.at[('T = 37', 'AMIK CS', 1), ('SPA', 'RW')] / 465:.0%}",
@@ -288,7 +301,8 @@ chapter.glue(
 # a second lesson. The CS diffusion is close to the best forecast that there is, yet with 37 years
 # and the longest horizon SPA rejects it for {glue:text}`true_rejected` of firms. Twelve overlapping
 # forecasts amount to two or three independent ones, and no bootstrap can measure their variance.
-# With so little data the tests lack size as well as power.
+# With so little data the tests err both ways: they keep false models, and they reject the true
+# one more often than their nominal level allows.
 #
 # ## Resampling a panel
 #
@@ -372,7 +386,7 @@ chapter.table(
 # Averaging over firms removes their own noise but leaves the common shock, of which there are only
 # twelve draws. The panel bootstrap gives each firm different years, so it averages the shock away
 # too and finds far too small a standard error. The remedy is to average over firms first and test
-# the one series that remains. That gives back the power which pooling seemed to bring, and with
+# the one series that remains. That gives up the power which pooling seemed to bring, and with
 # twelve years it is itself only roughly right. Without a common shock the panel test is cautious,
 # because its two stages count each firm's noise twice.
 

@@ -136,9 +136,9 @@ chapter.compare(
 # </details>
 
 # %% [markdown]
-# Table 3 tests each year's cross-section, with the three distances of
-# [section 2](s2_profit_rates.py) and two of their relatives, Kolmogorov-Smirnov (KS) and Watson
-# (WU2). There is a trap here. The classical tables for these tests assume that $m$ and $\sigma$
+# Table 3 tests each year's cross-section, with the five distances of
+# [section 2](s2_profit_rates.py).
+# There is a trap here. The classical tables for these tests assume that $m$ and $\sigma$
 # are known. Estimating them moves the curve towards the data, so the distance is smaller than the
 # tables expect and the test seldom rejects. A bootstrap that refits every simulated sample is
 # exact. We run both.
@@ -199,7 +199,10 @@ chapter.compare(
 # ## The diffusion
 #
 # Let a firm's profit rate take random shocks with variance $D$ a year, and a drift $A(y)$ that
-# depends on where it is: $dy = A(y)\,dt + \sqrt{D}\,dW$. Picture many such firms. Shocks spread
+# depends on where it is: $dy = A(y)\,dt + \sqrt{D}\,dW$. Read this as a recipe for a short step
+# $dt$, in which $dW$ is a fresh normal draw with variance $dt$. Such a process is a **diffusion**.
+#
+# Picture many such firms. Shocks spread
 # them out, carrying them from crowded places to empty ones at the rate $-\tfrac{D}{2} f'(y)$. The
 # drift herds them back at the rate $A(y) f(y)$. The crowd keeps its shape when the two cancel:
 #
@@ -217,6 +220,10 @@ chapter.compare(
 #
 # In both, $D$ sets the noise *and* the pull. It is the speed of a firm's clock: a volatile firm
 # runs through the same distribution faster than a calm one.
+#
+# On either side of the centre the Laplace diffusion is a random walk with a constant drift. Each
+# shock is carried forward in full, as with a unit root, and yet the process is stationary,
+# because the drift changes sign at $m$.
 #
 # ## Where will the firm be some years on?
 #
@@ -414,8 +421,9 @@ chapter.table(
 # - **The mean** is computed from the formula above, and Table 3's p-values by a bootstrap that
 #   refits.
 # - **Trimming.** The paper does not say how much it trims. We cut a tenth from each end.
-# - **A misprint.** Under its equation (8) the paper gives the diffusion function as $\sqrt D$. For
-#   that equation it must be $D$; the solution (9) is right.
+# - **A misprint.** The paper's equation (8) is the Fokker-Planck equation, which says how the two
+#   flows of firms change a density over time. It needs the shocks' variance $D$ where the text puts
+#   $\sqrt D$. The solution (9) is right.
 #
 # ## Exercises
 #
@@ -448,7 +456,7 @@ chapter.table(
 )
 
 # %% [markdown]
-# **2.** The standard errors in Table 4 treat every firm-year as independent. Estimate them again by
+# **2.** Our standard errors in Table 4, which are close to the paper's, treat every firm-year as independent. Estimate them again by
 # resampling whole firms. Does the answer undermine the CS form?
 
 # %% [markdown] tags=["solution"]

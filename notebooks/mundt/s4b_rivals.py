@@ -117,7 +117,8 @@ def beside_paper(table, frame, caption, digits=4):
 # With so few years the first observation is too valuable to drop, so we use the exact likelihood.
 # The whole series is one draw from a multivariate normal distribution, whose covariances follow from
 # the parameters, and a forecast is the regression of a future value on the past ones. The library
-# gets the same numbers from a Kalman filter, without forming the matrix.
+# gets the same numbers from a Kalman filter, which takes the years one at a time and never forms
+# the matrix.
 
 # %%
 fit = fit_arima(first, order=(1, 0, 1))
@@ -217,7 +218,7 @@ chapter.glue(explosive=f"{(ratios.abs() > 1).mean():.0%}")
 # + \eta\, [\text{no dividend}] + \theta\, \frac{\text{dividends}}{\text{equity}} + \text{error}.
 # $$
 #
-# Call the fitted value $y^e_{i,t}$. The second stage asks how much of the gap closes in a year:
+# A condition in square brackets is 1 if it holds and 0 if not. Call the fitted value $y^e_{i,t}$. The second stage asks how much of the gap closes in a year:
 #
 # $$
 # y_{i,t+1} - y_{i,t} = \alpha + \beta\,(y_{i,t} - y^e_{i,t}) + \gamma\,(y_{i,t} - y_{i,t-1}) + \text{error}.
@@ -291,6 +292,9 @@ chapter.figure(
 )
 
 # %% [markdown]
+# The diffusion's line need not be flat on each side, although its drift is constant. Each firm has its
+# own speed $D$, and a firm that is seen far from the centre tends to be given a high one.
+#
 # ## The estimates: Tables 11 to 18
 #
 # Appendix C lists every model's estimates in every window. Our data are not the paper's, so no cell
@@ -338,7 +342,7 @@ chapter.table(pd.DataFrame(digest).T, caption="The median firm's estimates", dig
 
 # %% [markdown]
 # A diffusion is on its bound when the firm shows no memory. An ARMA or ARIMA fit is on a bound when
-# a root lies on the unit circle, nearly always at $\psi = \pm 1$. For ARIMA, $\psi = -1$ undoes the
+# $\lambda$ or, nearly always, $\psi$ reaches $\pm 1$. For ARIMA, $\psi = -1$ undoes the
 # differencing: it is the model's way of saying that the level was stationary all along.
 
 # %% [markdown]
@@ -453,7 +457,8 @@ chapter.glue(
 #
 # ## Where we depart from the paper
 #
-# - **ARMA and ARIMA** are held stationary and invertible. With many lags and few years the likelihood
+# - **ARMA and ARIMA** are held stationary and invertible ($|\lambda| < 1$ and $|\psi| \le 1$ with one
+#   lag of each). With many lags and few years the likelihood
 #   has many peaks, and our three searches may miss the highest. A window too short for five lags of
 #   each kind gets fewer.
 # - **No year from outside the window** is used, so a regression that needs lags is run for one or two

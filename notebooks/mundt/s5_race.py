@@ -78,6 +78,14 @@ chapter.data(
 #
 # Five models see only a firm's own history, and five also learn from other firms. All go through the
 # same [rolling windows](s3_many_models.py) and are scored by their mean absolute error (MAE).
+#
+# | One firm | All firms | Model |
+# |---|---|---|
+# | AMIK TS | AMIK CS | The [Laplace diffusion](s4a_diffusion.py): a constant pull to the centre |
+# | OU TS | OU CS | The Gaussian diffusion: a pull in proportion to the gap |
+# | ARMA, ARIMA, RW | | [Time-series models](s4b_rivals.py), and the random walk |
+# | | PAM | Partial adjustment to a level read from market value and dividends |
+# | | NLPAM EW, NLPAM IS | A slope that differs below the median, economy-wide or by industry |
 
 
 # %%
@@ -207,7 +215,7 @@ show(
 # The CS form is the more accurate of the two {glue:text}`second_claim`. But those p-values count
 # every firm-year as fresh evidence, although a firm's forecasts overlap and all firms share the same
 # years. Averaging the gains within each firm deals with the first problem, and averaging them within
-# each origin with the second. Neither deals with both.
+# each origin, the year in which a forecast is made, with the second. Neither deals with both.
 
 # %%
 checks = {}
@@ -230,9 +238,16 @@ chapter.table(
 
 # %% [markdown]
 # An average gain need not be a typical one. At the longest horizon {glue:text}`firms_gain` of firms
-# are better forecast by the CS form than by their own. If all firms really followed one law, that
-# should be a clear majority. A share near a half, with a positive average, would mean that pooling
-# works as insurance: it avoids a few large mistakes, and does little for the ordinary firm.
+# are better forecast by the CS form than by their own. If all firms followed one law we would expect
+# more than half, though far from all, since each firm is judged on a few noisy forecasts. A share of
+# a half or less, with a positive average, suggests that pooling works as insurance: it avoids a few
+# large mistakes, and does little for the ordinary firm.
+#
+# Nor need the gain be spread evenly over the years. The random walk does worst when it starts from
+# an unusual year, such as a recession, and carries it forward. At the longest horizon AMIK CS gains
+# most on it from the origin {glue:text}`best_origin`, where its error is {glue:text}`gain_then`. Over the
+# other origins it is {glue:text}`gain_otherwise`. (Simulated firms share no shocks, so for them
+# any such difference is chance.)
 #
 # ## Against the other panel models
 
@@ -308,11 +323,25 @@ chapter.table(
 )
 
 other = list(worlds.values())[1].loc[horizon].mean()
-ratio = mae.at[horizon, "AMIK CS"] / mae.at[horizon, "RW"]
+yearly = losses.loc[horizon].groupby("origin").mean()
+best_origin = (yearly["RW"] - yearly["AMIK CS"]).idxmax()
 signed = "{:+.1%}".format
+
+
+def against_walk(errors):
+    """How the error of AMIK CS compares with the random walk's, in words."""
+    if errors.empty:
+        return "unknown, as there are none"
+    ratio = errors["AMIK CS"].mean() / errors["RW"].mean()
+    return f"{abs(1 - ratio):.0%} {'smaller' if ratio < 1 else 'larger'}"
+
+
 chapter.glue(
     wins=f"{(mae.idxmin(axis=1) == 'AMIK CS').sum()} of {horizon}",
-    gain=f"{abs(1 - ratio):.0%} {'smaller' if ratio < 1 else 'larger'}",
+    gain=against_walk(yearly),
+    best_origin=str(best_origin),
+    gain_then=against_walk(yearly.loc[[best_origin]]),
+    gain_otherwise=against_walk(yearly.drop(best_origin)),
     standing="That is no evidence for the model, because these data were simulated from it; we also run the race in a world where it is false."
     if simulated
     else "This tests the claim on another sample, and is not a replication.",
@@ -342,8 +371,9 @@ chapter.glue(
 #   A panel of fewer than 37 years gets a shorter window, which handicaps the one-firm models most.
 # - **The paper's errors do not agree with each other.** One year ahead, Table 6 gives AMIK TS an MAE
 #   of 0.0176 and Table 8 gives AMIK CS 0.0301, while Table 7 says that CS is the better by 0.0004.
-#   Tables 6 and 8 cannot both describe the full sample. Perhaps Table 6 leaves out some firms or
-#   reports another average; the paper does not say.
+#   Tables 6 and 8 cannot both describe the full sample. Nor does Table 7 fit Table 6, where the
+#   random walk leads TS by 0.0015: a gain of 0.0004 could not put CS ahead of it by 0.0002. Perhaps
+#   Table 6 leaves out some firms or reports another average; the paper does not say.
 # - **Table 6 at two years** gives AMIK an MCS p-value of 1 although the random walk has the smaller
 #   error. The model with the smallest mean loss is never eliminated, so it must be the one with a 1.
 # - **p-values.** Ours are never below $1/(B+1)$ for $B$ draws. The paper gives no block length, and
@@ -402,7 +432,7 @@ for name, power in [("Absolute", 1), ("Squared", 2)]:
 chapter.table(pd.DataFrame(rows).T, caption=f"At {horizon} years, {source}")
 
 # %% [markdown]
-# **3.** The diffusion forecasts a whole distribution, which the paper never scores. How often do its
+# **3.** The diffusion forecasts a whole distribution, which the paper does not score. How often do its
 # 50% and 90% intervals contain the outcome?
 
 # %% [markdown] tags=["solution"]

@@ -102,7 +102,7 @@ result = compare_forecasts(
 # ## One rival at a time
 #
 # Start with how large each forecast's errors are, and whether a rival's gap to the benchmark is
-# large beside its own noise.
+# large beside its own noise. The column t is the mean gap in loss divided by its standard error.
 
 # %% tags=["hide-input", "report"]
 origin = data.description if file else "The example forecasts.csv, made from FRED-MD"
@@ -196,10 +196,10 @@ chapter.figure(
 # mean. The statistic is the largest t-ratio,
 #
 # $$
-# \max\Big(0,\; \max_k \frac{\bar d_k}{\hat\omega_k}\Big),
+# \max\Big(0,\; \max_k \frac{\bar d_k}{s_k}\Big),
 # $$
 #
-# where $\hat\omega_k$ is the standard error of $\bar d_k$. Its distribution depends on how alike
+# where $s_k$ is the standard error of $\bar d_k$. The maximum's distribution depends on how alike
 # the rivals are: ten near copies of one model are hardly a search at all. So we resample whole
 # rows, which keeps that likeness, and in blocks of random length, which keeps the dependence
 # over time {cite:p}`politisromano1994`. Subtracting $\bar d_k$ from each resampled mean makes
@@ -235,10 +235,11 @@ chapter.glue(3, by_hand=by_hand, library=library.pvalue)
 # %% [markdown]
 # The loop gives {glue:text}`by_hand` and the library {glue:text}`library`.
 #
-# Two cases change the recipe. If the rivals are **nested**, each starts with the handicap of
-# [Part I](../../book/clark_west.md), and the same test is run on losses with the Clark-West
-# adjustment. If the file has **several series**, the bootstrap draws series and then blocks
-# within each, as in [Part IV](../../book/mundt.md).
+# Two cases change the recipe. The rivals may be **nested**, each being the benchmark plus estimated
+# terms. Estimating a useless term adds noise, so such a rival is expected to lose, and the same test
+# is run on losses with the adjustment of [Part I](../../book/clark_west.md), which takes that
+# noise out. If the file has **several series**, the bootstrap draws series and then blocks
+# within each, as in [Part IV](../mundt/s3_many_models.py).
 #
 # ## Exercises
 #

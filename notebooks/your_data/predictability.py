@@ -89,7 +89,7 @@ result = screen_predictors(
 #
 # The target is regressed on the previous period's value of one predictor at a time. When a
 # predictor is persistent and its shocks move with the target's, least squares gives a biased
-# slope {cite:p}`stambaugh1999`. The slopes here have that bias removed.
+# slope {cite:p}`stambaugh1999`. The slopes here are corrected for it.
 
 # %% tags=["hide-input", "report"]
 origin = (
@@ -205,7 +205,9 @@ display(data_mining)
 # f_t = 2\, e_{1,t} \,(\hat y_{2,t} - \hat y_{1,t})
 # $$
 #
-# has mean zero over the dates $t \ge s$. The statistic is the average of those t-ratios over
+# has mean zero over the dates $t \ge s$. This $f_t$ is the gain in squared error plus the squared
+# gap between the two forecasts, and it is positive when the regression departs from the mean on
+# the side where the outcome falls. The statistic is the average of those t-ratios over
 # $s$. Here it is in NumPy, for the dividend yield of the example.
 
 # %%
@@ -250,7 +252,7 @@ chapter.table(pd.DataFrame(shopping).T, caption="p-values, with and without shop
 
 # %% [markdown]
 # **2.** A spreadsheet has slipped by one row, so that each month's stock variance stands beside
-# the previous month's return. What happens to the verdict, and why can no test warn you?
+# the previous month's return. What happens to its tests, and why can none of them warn you?
 
 # %% [markdown] tags=["solution"]
 # Volatile months are months of falling prices, so the variance explains the return of its *own*
@@ -274,7 +276,8 @@ chapter.table(
 
 # %% [markdown] tags=["solution"]
 # Ten independent tests would give at least one false discovery with probability
-# $1 - 0.95^{10} \approx 0.4$. These share a target, so the share is somewhat lower. The adjustment
+# $1 - 0.95^{10} \approx 0.4$. These ten share a target and a benchmark, so they tend to err
+# together and the chance is lower. The adjustment
 # should bring it back to about 0.05, give or take the error of so small an experiment.
 
 # %% tags=["solution"]
