@@ -31,6 +31,7 @@ import pandas as pd
 
 import outofsample as oos
 from outofsample.datasets.equity_premium import PREDICTORS, load_equity_premium
+from outofsample.errors import InputError
 from outofsample.report.chapter import Chapter
 from outofsample.report.style import BLUE, GREEN, GREY, ORANGE
 from outofsample.report.tolerances import Tolerance, within
@@ -53,16 +54,19 @@ reps = chapter.pick(reps, quick=1999, book=9999, paper=9999)
 # | Interest rates | `tbl`, `lty`, `ltr`, `tms` | The bill rate, the yield and the return on long government bonds, and the long yield less the bill rate |
 # | Credit and prices | `dfy`, `dfr`, `infl` | The Baa yield less the Aaa yield; corporate less government bond returns; inflation, delayed a month for publication |
 # | The stock market | `ntis`, `svar`, `csp` | A year's net share issues over market value; the month's sum of squared daily returns; the valuation of high-beta against low-beta stocks |
-# | Sentiment | `pdnd`, `nipo`, `ripo`, `turn`, `cefd`, `eqis` | How much dearer dividend payers are than other firms; the number of flotations and their first-day return; trading volume; the discount on closed-end funds; shares as a fraction of all new issues |
+# | Sentiment | `pdnd`, `nipo`, `ripo`, `turn`, `cefd`, `eqis` | How much dearer dividend payers are than other firms; the number of initial public offerings (IPOs) and their first-day return; trading volume; the discount on closed-end funds; shares as a fraction of all new issues |
 
 # %%
 data = load_equity_premium(start=start, end=end, data_dir=data_dir)
 premium, predictors = data.premium, data.predictors
+if predictor not in predictors:
+    raise InputError(f"predictor must be one of {list(predictors)} on these data")
 
 # %% [markdown]
 # Table 1 checks that these are the paper's series. The publishers revise their files, so we ask
 # for each figure within a twentieth of the series' standard deviation, and for its length within
-# 1%.
+# 1%. Like the other empirical tolerances of this part, these were set after an exploratory run, so
+# read them as a measure of closeness and not as a blind test.
 
 # %% tags=["hide-input"]
 names = {"premium": "Equity premium", **PREDICTORS}
@@ -180,7 +184,7 @@ chapter.glue(
 
 # %% [markdown]
 # Of {glue:text}`splits` possible splits, {glue:text}`share` reject at the normal table's 5% level.
-# Theory offers little help in choosing among them. An early split counts forecasts made from very
+# No split is the obvious one. An early split counts forecasts made from very
 # few observations, and a late one counts very few forecasts.
 #
 # ## Two statistics that need no split
@@ -201,7 +205,9 @@ chapter.glue(
 #
 # The bootstrap must remove predictability and keep everything else that affects the statistics.
 # Two things do: most predictors are very persistent, and a predictor with the price in it jumps
-# when the market does. So we also fit $x_t = \mu + \rho x_{t-1} + w_t$, and build samples from
+# when the market does. So we also fit $x_t = \mu + \rho x_{t-1} + w_t$. The coefficient $\rho$, the
+# predictor's **root**, measures its persistence, and $u_t$ and $w_t$ are the two **shocks**. From
+# their estimates, the residuals $\hat u$ and $\hat w$, we build samples by
 #
 # $$
 # y^*_t = \bar y + \hat u_{s(t)}, \qquad x^*_t = \hat\mu + \hat\rho\, x^*_{t-1} + \hat w_{s(t)} ,
@@ -274,8 +280,10 @@ chapter.glue(
 )
 
 # %% [markdown]
-# Where a solid line is below its dashed partner, the normal table rejects too seldom. Averaged over
-# splits, the true 5% critical value is {glue:text}`own_point` for the {glue:text}`name` and
+# Where a solid line is below its dashed partner, the normal table rejects too seldom, as Part I
+# promised. Where it is above, the table rejects too often. That happens when a root near one meets
+# closely linked shocks, which Part I's limit theory leaves out. Averaged over
+# splits, the bootstrap's 5% critical value is {glue:text}`own_point` for the {glue:text}`name` and
 # {glue:text}`other_point` for the {glue:text}`other`, against the table's 1.645. No one number
 # suits every predictor, so from here on even the p-value of a single split comes from the
 # bootstrap.
@@ -290,7 +298,7 @@ chapter.glue(
 #   judge it. Stock variance has been revised; we judge it, and it accounts for many of the ≠ marks
 #   in this part.
 # - **Unstated choices.** The premium is a simple return, not a log return. Months with no
-#   flotation have a first-day return of zero. Both readings were chosen because they match Table 1.
+#   IPO have a first-day return of zero. Both readings were chosen because they match Table 1.
 # - **P-values** count the data as one more sample, $(1 + \text{count})/(1 + B)$, so they are never
 #   zero. With 9,999 samples this moves them by at most 0.0001.
 #
@@ -322,8 +330,8 @@ chapter.table(pd.DataFrame(points).T, caption="5% critical values" + mark, digit
 # %% [markdown] tags=["solution"]
 # The max. It rests on one split, and late splits have few forecasts, so their t-ratios swing the
 # most. A wider range raises the max's critical value whether or not the data's own peak lies in the
-# added part. The mean changes only by the weight of the splits that are added. Fix `trim` before
-# you look, or the search is back.
+# added part. The mean's critical value moves less, and the other way, because more splits average
+# away more luck. Fix `trim` before you look, or the search is back.
 
 # %% tags=["solution"]
 rows = {}

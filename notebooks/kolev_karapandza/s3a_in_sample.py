@@ -30,6 +30,7 @@ import pandas as pd
 
 import outofsample as oos
 from outofsample.datasets.equity_premium import PREDICTORS, load_equity_premium
+from outofsample.errors import InputError
 from outofsample.report.chapter import Chapter
 from outofsample.report.style import BLUE, GREY, ORANGE
 from outofsample.report.tolerances import Tolerance, within
@@ -38,6 +39,8 @@ chapter = Chapter("kolev_karapandza", profile=profile, scheduler=scheduler)
 reps = chapter.pick(reps, quick=500, book=4000, paper=10_000)
 data = load_equity_premium(start=start, end=end, data_dir=data_dir)
 premium, predictors = data.premium, data.predictors
+if predictor not in predictors:
+    raise InputError(f"predictor must be one of {list(predictors)} on these data")
 span = str(premium.index[0]), str(premium.index[-1])
 mark = " (stand-in data)" if data.embedded else ""
 chapter.data(
@@ -166,8 +169,9 @@ example
 # %% [markdown]
 # ## Table 2
 #
-# A replication should put each slope within a tenth of its standard error and each t-ratio within
-# 0.1, with $R^2$ within 0.001, the roots within 0.01, and $\phi$ within 0.02 or 5%.
+# We ask for each slope within a tenth of its standard error and each t-ratio within 0.1, with $R^2$
+# within 0.001, the roots $\hat\rho$ and $\hat\rho^c$ within 0.01, and $\phi$ within 0.02 or 5%.
+# These tolerances were set after an exploratory run.
 
 # %% tags=["hide-input"]
 tests = {key: oos.amihud_hurvich(premium, x) for key, x in predictors.items()}
@@ -242,10 +246,11 @@ chapter.glue(
 )
 
 # %% [markdown]
-# The bias matters only with *both* a root near one and correlated shocks. Interest rates are as persistent as
-# any valuation ratio, but their shocks say little about the month's return. The t-ratios that move
-# by 0.2 or more: {glue:text}`moved`. The predictors that are significant at 5% after the
-# correction: {glue:text}`significant`.
+# The bias matters only with *both* a root near one and correlated shocks. Interest rates are as
+# persistent as any valuation ratio, but their shocks say far less about the month's return, so the
+# correction is far smaller. The t-ratios that move by 0.2 or more:
+# {glue:text}`moved`. The predictors that are significant at 5% after the correction:
+# {glue:text}`significant`.
 #
 # Notice how little is at stake in any one month: the best $R^2$ is {glue:text}`best_fit`. A signal
 # that faint is easily drowned by the noise of estimating its slope, which is why in-sample and

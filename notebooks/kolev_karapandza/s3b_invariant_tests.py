@@ -3,9 +3,10 @@
 #
 # **Once the split is no longer anyone's choice, which predictors beat the historical mean?** Taken
 # one at a time, {glue:text}`passed_count` of {glue:text}`count` pass the mean test at 5% when it is
-# run as in the paper. For predictors whose data start late, the paper's figures rest on a benchmark
-# that it does not describe and that its bootstrap does not imitate. With a bootstrap
-# that does, {glue:text}`mended_count` pass.
+# run as in the paper. For predictors whose data start late, the paper's figures appear to rest on a
+# benchmark that it does not describe and that its bootstrap does not imitate. With a bootstrap that
+# does, {glue:text}`mended_count` pass; with a benchmark that keeps the models nested,
+# {glue:text}`nested_count` do.
 #
 # This chapter covers sections 3.2 and 3.3 and Tables 3 and 4 of {cite:t}`kolev2017`.
 #
@@ -69,8 +70,9 @@ inside = {name: oos.amihud_hurvich(premium, x) for name, x in predictors.items()
 results = {name: run(name, "unmirrored") for name in predictors}
 
 # %% [markdown]
-# A replication should have each statistic within 0.1, the in-sample p-value within 0.02, and each
-# bootstrap p-value within simulation error.
+# We ask for each bootstrap p-value within simulation error, each statistic within 0.1 and the
+# in-sample p-value within 0.02. The fixed tolerances, here and in Table 4, were set after an
+# exploratory run.
 
 # %% tags=["hide-input"]
 rows = {}
@@ -235,8 +237,9 @@ by_hand = oos.clark_west(premium, long_mean, model).statistic
 assert np.isclose(by_hand, result.by_split["statistic"].iloc[0])
 
 # %% [markdown]
-# We tried all three readings on the predictors that start at least five years late. The paper's
-# statistics identify its benchmark, and its percentiles identify its bootstrap.
+# We try all three readings on the predictors that start at least five years late. The paper's
+# statistics can tell us its benchmark, since `"full"` and `"unmirrored"` share one statistic, headed
+# "Long" below. Its percentiles can tell us its bootstrap.
 
 # %% tags=["hide-input"]
 late = [n for n in predictors if predictors[n].first_valid_index() >= premium.index[60]]
@@ -256,7 +259,16 @@ for name, by in readings.items():
         ("5% point", "Paper"): theirs.at[name, "Mean test / 95%"],
     }
 evidence = pd.DataFrame(rows).T
-chapter.table(evidence, caption="The mean test for late starters" + mark, digits=2)
+chapter.table(
+    evidence,
+    caption="The mean test for late starters" + mark,
+    digits=2,
+    note="These series start late only among the stand-ins, so the paper's figures for them "
+    "say nothing about its method."
+    if data.embedded
+    else "Our equity share is a moving average of the paper's, so its statistic cannot match."
+    * (PREDICTORS["eqis"] in late),
+)
 chapter.table(
     pd.DataFrame(
         {
@@ -277,11 +289,20 @@ sizes = [
     for by in readings.values()
 ]
 mirrored = {name: run(name, "full").mean.pvalue for name in passed}
+nested = [
+    (readings[name]["shared"] if name in late else run(name, "shared"))
+    if x.first_valid_index() >= premium.index[0]
+    else results[name]
+    for name, x in predictors.items()
+]
 points = evidence["5% point"]
 gaps = points.sub(points["Paper"], axis=0).abs().mean()
 chapter.glue(
-    gap_unmirrored=gaps["Unmirrored"],
-    gap_full=gaps["Full"],
+    gaps=f"The paper's 5% points are on average {gaps['Unmirrored']:.2f} from our unmirrored "
+    f"ones, and {gaps['Full']:.2f} from the mirrored."
+    if as_in_paper
+    else "This build has other data or another design, so its tables are no evidence on that.",
+    nested_count=sum(test.mean.pvalue < 0.05 for test in nested),
     size_low=f"{min(sizes):.0%}",
     size_high=f"{max(sizes):.0%}",
     mended_count=sum(p < 0.05 for p in mirrored.values()),
@@ -290,11 +311,9 @@ chapter.glue(
 )
 
 # %% [markdown]
-# On the publishers' workbooks the paper's statistics are those of the long history. Its critical
-# values are not: in this build they are on average {glue:text}`gap_unmirrored` from those of the
-# unmirrored bootstrap, and {glue:text}`gap_full` from those of the one that mirrors the long
-# history. So the published p-values appear to compare a statistic with the null distribution of a
-# different statistic.
+# On the publishers' workbooks the paper's statistics are those of the long history, but its critical
+# values are those of the unmirrored bootstrap. So the published p-values appear to compare one
+# statistic with the null distribution of another. {glue:text}`gaps`
 #
 # What does that cost? In the mirrored bootstrap's world, where the predictor is useless, the
 # unmirrored "5%" test rejects between {glue:text}`size_low` and {glue:text}`size_high` of the time,
@@ -312,14 +331,14 @@ chapter.glue(
 # - **The benchmark's history** is our inference, chosen from three readings because it matches.
 # - **The last two columns of Table 4.** Its roots should be those of the paper's own Table 2, and are
 #   not: 0.98 against 1.00 for the long-term yield, and 0.61 against 0.67 for first-day returns. On
-#   the workbooks ours agree with Table 2. The correlations are off by similar amounts, and the
-#   second exercise looks at what may have happened to both.
+#   the workbooks ours agree with Table 2. The correlations are off by similar amounts. The second
+#   exercise tests a guess that would explain both.
 # - **Stock variance** has been revised, which changes its statistics but hardly its percentiles.
 #   Smaller revisions, as to net equity expansion, can tip a p-value over its tolerance, which allows
 #   for simulation error alone.
 # - **Chance.** A few of the simulated cells may fall outside three standard errors, and one unlucky
 #   set of draws moves several of a predictor's cells together. On the 2012 workbook, the default
-#   seed does this to the book-to-market ratio. Raise `reps` to see whether a gap persists.
+#   seed does this to the book-to-market ratio. Its gaps close with `reps=100000`.
 #
 # ## Exercises
 #

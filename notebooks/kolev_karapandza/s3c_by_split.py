@@ -76,13 +76,15 @@ assert np.isclose(row["r_squared"], r_squared)
 assert np.isclose(row["statistic"], oos.clark_west(y, benchmark, model).statistic)
 
 # %% [markdown]
-# Three things are easy to get wrong in the pictures that follow.
+# Four things are easy to get wrong in the pictures that follow.
 #
 # - **A point describes the future, not the present.** The value at 1970 scores all forecasts from
 #   1970 to the end. If the evidence vanishes as the split moves through 1974, it is because 1974
 #   was a *good* year for the predictor and has just been dropped.
 # - **Neighbouring points are almost the same test.** Twenty years of significant splits may all
 #   rest on one later episode. The right-hand end uses few forecasts, and jumps about.
+# - **One month can move a whole curve.** Many curves leap in 1932 or 1933, where a month in which the
+#   market rose by a third or more stops being counted.
 # - **The two measures answer different questions.** The p-value asks whether the true slope is
 #   zero. The $R^2$ asks whether the *estimated* model beat the mean. A real but faint predictor can
 #   have a small p-value and a negative $R^2$.
@@ -130,8 +132,8 @@ chapter.glue(
     count=len(share),
     always=int((share == 1).sum()) or "zero",
     either=int(((share > 0) & (share < 1)).sum()),
-    early=f"{(early < 0.05).sum().sum() / max(early.count().sum(), 1):.0%}",
-    middle=f"{(middle < 0.05).sum().sum() / max(middle.count().sum(), 1):.0%}",
+    early=f"{(early < 0.05).sum().sum() / max(early.count().sum(), 1):.1%}",
+    middle=f"{(middle < 0.05).sum().sum() / max(middle.count().sum(), 1):.1%}",
 )
 
 # %% [markdown]

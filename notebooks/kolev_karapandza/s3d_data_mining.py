@@ -73,9 +73,9 @@ as_published = data_mining_tests(
 )
 
 # %% [markdown]
-# We ask for statistics within 0.1 or 5%, and for p-values and percentiles within simulation error.
-# The two means, and their p-values, average over series that we lack, so they are not judged. Their
-# null percentiles hardly depend on any one series, and are.
+# We ask for p-values and percentiles within simulation error, and for statistics within 0.1 or 5%, a
+# tolerance set after an exploratory run. The two means, and their p-values, average over series that
+# we lack, so they are not judged. Their null percentiles hardly depend on any one series, and are.
 
 # %% tags=["hide-input"]
 TESTS = {
@@ -182,9 +182,10 @@ chapter.glue(
 #    so on down.
 # 3. Never let a predictor have a smaller p-value than one that ranks above it.
 #
-# This is less severe than multiplying each p-value by 21, because the field shrinks at each step
-# and near-duplicates count for less. We check the library on the predictors that cover the whole
-# sample. They share their dates, so one seed gives them joint draws.
+# This is usually less severe than Bonferroni's rule of multiplying each p-value by the number of
+# predictors, because the field shrinks at each step and near-duplicates count for less. We check
+# the library on the predictors that cover the whole sample. They share their dates, so one seed gives
+# them joint draws.
 
 # %%
 lengths = predictors.count()

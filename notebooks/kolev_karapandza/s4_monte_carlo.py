@@ -33,6 +33,7 @@ import numpy as np
 import pandas as pd
 
 import outofsample as oos
+from outofsample.errors import InputError
 from outofsample.parallel import replicate
 from outofsample.report.chapter import Chapter
 from outofsample.report.style import BLUE, GREEN, GREY, ORANGE, RED
@@ -45,6 +46,8 @@ ideal_reps = chapter.pick(ideal_reps, quick=199, book=999, paper=999)
 chapter.data("Simulated throughout, from the paper's fit to the dividend-price ratio")
 design = (months, rho, correlation, slope, trim)
 as_in_paper = design == (1020, 0.9931, -0.9768, 0.0087, 0.15)
+if not abs(rho) < 1:
+    raise InputError(f"rho must lie between -1 and 1, not {rho}")
 SIZES = np.array([0.10, 0.05, 0.01])
 COLUMNS = ["10%", "5%", "1%"]
 
@@ -70,9 +73,7 @@ COLUMNS = ["10%", "5%", "1%"]
 def paths(experiment, first, last, slope, rho=rho, correlation=correlation):
     """The premium and the predictor on dates 0 to T. One row a path, with its own seed."""
     streams = [np.random.default_rng([seed, experiment, n]) for n in range(first, last)]
-    w, v = np.array([rng.normal(size=(2, months + 1)) for rng in streams]).swapaxes(
-        0, 1
-    )
+    w, v = np.stack([rng.normal(size=(2, months + 1)) for rng in streams], axis=1)
     x = 0.0565 * w
     x[:, 0] /= np.sqrt(1 - rho**2)
     for t in range(1, months + 1):
@@ -95,10 +96,9 @@ def bootstrap_every_path(experiment, slope, count):
 
     def some(first, last):
         rows = []
-        for n, (y, x) in enumerate(
-            zip(*paths(experiment, first, last, slope), strict=True)
-        ):
-            own_seed = (10 * seed + experiment) * count + first + n
+        ys, xs = paths(experiment, first, last, slope)
+        for n, y, x in zip(range(first, last), ys, xs, strict=True):
+            own_seed = (10 * seed + experiment) * count + n
             test = oos.split_invariant(y, x, trim=trim, reps=count, seed=own_seed)
             points = np.quantile(
                 test.draws, 1 - SIZES, axis=0, method="averaged_inverted_cdf"
@@ -370,7 +370,7 @@ chapter.glue(
 # %% [markdown]
 # That was {glue:text}`samples` bootstrap samples, each scored at every split, in
 # {glue:text}`seconds` seconds. The sizes at 5% are {glue:text}`size_mean` and {glue:text}`size_max`,
-# give or take {glue:text}`margin` points.
+# give or take about {glue:text}`margin` points.
 #
 # The paper puts the excess in its Table 6 partly down to too few replications. There is also a
 # reason that more replications cannot cure. A path on which the root is badly underestimated shows
@@ -388,7 +388,7 @@ chapter.glue(
 #   side of it.
 # - Tables 7 and 9 use the average critical values of our own Table 6. Their simulation error is not
 #   in the tolerance for the rejection rates, so that tolerance is a little too strict, most of all
-#   for power.
+#   for power. That is the likely cause of any ≠ in those rows.
 # - We take the ENC-NEW critical values from the paper, which quotes Rossi and Inoue, and treat them
 #   as if they came from 10,000 draws.
 #

@@ -32,6 +32,7 @@ import pandas as pd
 
 import outofsample as oos
 from outofsample.datasets.equity_premium import PREDICTORS, load_equity_premium
+from outofsample.errors import InputError
 from outofsample.inference.data_mining import data_mining_tests
 from outofsample.report.chapter import Chapter
 from outofsample.report.style import BLUE, GREY, ORANGE
@@ -47,7 +48,7 @@ if len(data.premium.loc[split:]) < 24 and not data.embedded:
         data = load_equity_premium(start=start, data_dir=empty)
 premium, predictors = data.premium, data.predictors.rename(columns=PREDICTORS)
 if len(premium.loc[split:]) < 24:
-    raise ValueError(f"end must be two years or more before {premium.index[-1]}")
+    raise InputError(f"end must be two years or more before {premium.index[-1]}")
 mark = " (stand-in data)" if data.embedded else ""
 chapter.data(
     *remarks,
