@@ -61,9 +61,8 @@ chapter.glue(reps=reps, window=window, forecasts=forecasts, slope=slope)
 def race(slope, seed):
     """Simulate y and x, and return the outcomes with both rolling forecasts of them."""
     x, noise = np.random.default_rng(seed).normal(size=(2, window + forecasts + 1))
-    y = pd.Series(
-        slope * x[:-1] + noise[1:], index=range(1, len(x))
-    )  # y(t) depends on x(t - 1)
+    # y(t) depends on x(t - 1). The library lags the predictor for us.
+    y = pd.Series(slope * x[:-1] + noise[1:], index=range(1, len(x)))
     benchmark = oos.least_squares_forecasts(y, window=window, scheme="rolling")
     model = oos.least_squares_forecasts(
         y, pd.Series(x), window=window, scheme="rolling"
@@ -113,7 +112,8 @@ chapter.figure(
 #
 # which is the paper's equation (2.1). To test whether an average is zero, divide it by its
 # standard error. That t-ratio is called **MSPE-adjusted**; the same ratio without the adjustment
-# is **MSPE-normal**. The test is one-sided, because a useful predictor can only push $f$ up.
+# is **MSPE-normal**, which elsewhere goes by the name of {cite:t}`dieboldmariano1995`. The test
+# is one-sided, because a useful predictor raises the mean of $f$.
 # Reject at 10% if the ratio exceeds 1.282, and at 5% if it exceeds 1.645.
 #
 # In NumPy, and then from the library:
@@ -247,9 +247,10 @@ chapter.table(
 
 # %% [markdown] tags=["solution"]
 # Leaving the predictor out costs $\beta^2$ and estimating its slope costs about $1/R$, so the race
-# is even at $\beta = 1/\sqrt R$. There MSPE-normal is centred near zero, while MSPE-adjusted is
-# well above it. The two ratios test different things: whether the estimated model is the better
-# forecaster, and whether the true slope is zero.
+# is even at $\beta = 1/\sqrt R$. There MSPE-normal is centred near zero (a little below, for a
+# reason that [section 4](s4_inference.py) gives), while MSPE-adjusted is well above it. The two
+# ratios test different things: whether the estimated model is the better forecaster, and whether
+# the true slope is zero.
 
 # %% tags=["solution"]
 even = repeat(1 / np.sqrt(window)).statistics["rolling"].mean().droplevel("P")

@@ -82,8 +82,9 @@ chapter.figure(
 # which helps when the world changes and hurts when it does not. The fixed scheme estimates once;
 # the paper leaves it aside.
 #
-# We take a sample in which GDP growth follows an AR(1), and let the large model add four lags of
-# an index that is in truth useless. Written out, the rolling scheme is one regression a forecast:
+# We simulate GDP growth that depends only on its own last value, an AR(1), and let the large model
+# add four lags of an index that is in truth useless. Written out, the rolling scheme is one
+# regression a forecast:
 
 # %%
 sample = PredictiveSystem.gdp_growth().simulate(window + forecasts, seed=seed)
@@ -213,7 +214,7 @@ print(f"In our simulated sample, w = {w:.2f}")
 # smoothed with a *centred* three-quarter average.
 
 # %% [markdown] tags=["solution"]
-# Scramble everything from some date on, and compare the forecasts made before it. The centred
+# Change everything from some date on, and compare the forecasts made before it. The centred
 # average at $t$ contains $z_{t+1}$, so the last of those forecasts changes. Every forecaster in
 # this book's library has to pass this check.
 

@@ -3,9 +3,10 @@
 #
 # **MSPE-adjusted is a t-ratio, but may we look it up in the normal table?** Strictly no: for
 # nested models its distribution is not normal, however large the sample. But the true critical
-# values lie a little below the normal ones, so the normal table errs on the safe side; in our
-# simulation of {glue:text}`cases` cases, a nominal 10% test has a true size between
-# {glue:text}`lowest` and {glue:text}`highest`.
+# values lie a little below the normal ones, so the normal table errs on the safe side. A test's
+# **size** is how often it rejects a true null. Across {glue:text}`cases` cases, our estimates of
+# the size of a nominal 10% test run from {glue:text}`lowest` to {glue:text}`highest`, each give or
+# take about {glue:text}`margin` points of simulation error.
 #
 # This chapter covers section 4 of {cite:t}`clarkwest2007`.
 #
@@ -18,28 +19,9 @@ profile = "book"  # quick, book or paper
 scheduler = ""  # address of a Dask cluster; empty means threads on this machine
 seed = 0
 reps = None  # draws from each limit distribution; None lets the profile choose
-ratios = [
-    0.1,
-    0.2,
-    0.4,
-    0.6,
-    0.8,
-    1,
-    1.2,
-    1.4,
-    1.6,
-    1.8,
-    2,
-    3,
-    4,
-    5,
-    6,
-    7,
-    8,
-    9,
-    10,
-    20,
-]
+# The values of P/R
+ratios = [0.1, 0.2, 0.4, 0.6, 0.8, 1, 1.2, 1.4, 1.6, 1.8,
+          2, 3, 4, 5, 6, 7, 8, 9, 10, 20]  # fmt: skip
 most_extra = 20  # the largest number of extra regressors
 
 # %% tags=["hide-input"]
@@ -67,8 +49,9 @@ chapter.data(f"Simulated: {reps:,} draws from each limit distribution")
 #
 # {cite:t}`clarkmccracken2001` worked out what happens instead. Take one extra regressor, and
 # measure time $s$ in units of $R$, so that forecasts run from $s = 1$ to $1 + \pi$ with
-# $\pi = P/R$. The running sum of regressor times shock behaves like a Brownian motion $W(s)$.
-# The estimated slope is the average of those products over the window:
+# $\pi = P/R$. The running sum of regressor times shock behaves like a **Brownian motion** $W(s)$,
+# a random walk with very small steps. The estimated slope is the average of those products over
+# the window:
 #
 # $$
 # b(s) = \frac{W(s)}{s} \quad\text{(recursive)}, \qquad
@@ -91,14 +74,16 @@ chapter.data(f"Simulated: {reps:,} draws from each limit distribution")
 # | ENC-NEW | | $\Gamma_1$ |
 # | MSE-F | OOS-F | $2\Gamma_1 - \Gamma_2$ |
 #
+# The last two are defined in [section 5](s5_test_statistics.py).
+#
 # $\Gamma_1$ has mean zero. Why, then, is the first ratio not centred? A run of luck for the
 # useless regressor makes $\Gamma_1$ positive, but it also inflates the estimated slope, and with
 # it $\Gamma_2$. Good outcomes are divided by large numbers and bad outcomes by small ones.
 #
 # ## Simulating the limit
 #
-# A Brownian motion is a random walk with very small steps. Here is the recursive case with
-# $\pi = 1$. The two simulations use different random numbers, so we ask them to agree within
+# The integrals are sums over the walk's steps. Here is the recursive case with $\pi = 1$, in NumPy
+# and from the library. The two use different random numbers, so we ask them to agree within
 # simulation error.
 
 # %%
@@ -221,6 +206,7 @@ chapter.table(
 clear = int(violations.xs("Clear", axis=1, level=1).sum().sum())
 chapter.glue(
     cases=len(size10),
+    margin=f"{200 * np.sqrt(0.1 * 0.9 / reps):.1f}",
     lowest=f"{size10.min():.1%}",
     highest=f"{size10.max():.1%}",
     any=int(violations.xs("Any", axis=1, level=1).sum().sum()),
@@ -234,8 +220,8 @@ chapter.glue(
 # near 10% that noise decides on which side it falls.
 #
 # The other edge deserves a closer look, because there the paper reports no exception at all. With
-# one regressor and the recursive scheme the size keeps falling as $P/R$ grows. Many more draws
-# will tell us whether it falls through 5%.
+# one regressor and the recursive scheme the size falls towards 5% as $P/R$ grows. With many
+# more draws we can ask whether it falls through.
 
 # %%
 many, edge = 20 * reps, {}
@@ -261,12 +247,16 @@ chapter.glue(
 
 # %% [markdown]
 # At $P/R = 20$ the size is {glue:text}`edge`, {glue:text}`finding`. A miss on this side only makes
-# the test more cautious, so the practical message is the paper's: the normal table may cost some
-# power, but it does not invent predictability.
+# the test more cautious, so the practical message is the paper's: in large samples the normal
+# table may miss some real predictors, but it does not invent them. How large is large depends on the
+# predictor. [Part II](../../book/kolev_karapandza.md) meets one so persistent that a thousand months
+# are not enough.
 #
 # ## When errors are heteroskedastic or overlap
 #
-# Then each of the $k$ Brownian motions gets a weight $\omega_j$ that depends on the data
+# So far the errors have had a constant variance and no autocorrelation. If their variance moves with
+# the regressors (they are **heteroskedastic**), or forecasts for several periods ahead overlap,
+# each of the $k$ Brownian motions gets a weight $\omega_j$ that depends on the data
 # {cite:p}`clarkmccracken2005`, and the limit becomes
 #
 # $$
@@ -278,6 +268,8 @@ chapter.glue(
 # does. The paper adds a second argument for the rolling scheme: if $R$ stays fixed while $P$
 # grows, the gap never shrinks and the ordinary central limit theorem applies again
 # {cite:p}`giacominiwhite2006`. That is why the rolling lines in the figure turn back towards 10%.
+# The paper adds a caution: with $R$ fixed, the mean of $e_1 g$ need not be exactly zero even under
+# the null, and a long enough record will detect the difference.
 #
 # ## Where we depart from the paper
 #

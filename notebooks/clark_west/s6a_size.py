@@ -79,7 +79,7 @@ chapter.data(
 # the large one adds four slopes. In this chapter every $\gamma$ is zero.
 #
 # Real returns have calm and stormy spells, so DGP 1 comes in two more versions, in which $u_t$
-# has variance $18\,\sigma_t^2$. Under **GARCH** volatility feeds on past shocks, and under
+# has variance $18\,\sigma_t^2$. Under **GARCH**, volatility feeds on past shocks, and under
 # **multiplicative** heteroskedasticity it is high when the predictor is far from its mean:
 #
 # $$
@@ -167,8 +167,9 @@ figure.legend(
 chapter.figure(
     figure,
     caption="The size of each test in every design of Tables 1 and 2. The ideal is the dashed line.",
-    alt="MSPE-normal is bunched near zero, MSPE-adjusted lies between 5 and 10 percent, and the "
-    "other three tests straddle 10 percent. Our points and the paper's cover the same ranges.",
+    alt="MSPE-normal is bunched near zero, MSPE-adjusted lies mostly between 5 and 10 percent, "
+    "the bootstrap is near 10, and CCS and the simulated limit are mostly above it. Our points "
+    "and the paper's cover similar ranges.",
 )
 inside = (sizes["MSPE-adjusted"] >= 0.05) & (sizes["MSPE-adjusted"] <= 0.10)
 medians = dict(
@@ -188,7 +189,8 @@ chapter.glue(inside=f"{inside.sum()} of {inside.size}")
 # ## Tables 1 and 2
 #
 # Two simulations never agree exactly. With 5,000 samples each, two estimates of a 10% rate differ
-# with a standard error of 0.006, and we count a cell as reproduced within three of those. Look
+# with a standard error of 0.006, and we count a cell as reproduced within three of those. At warp
+# speed the pooled critical values have an error of their own, and the tolerance allows for it. Look
 # along the rows of MSPE-normal: more forecasts make it *worse*.
 
 # %% tags=["hide-input"]
@@ -290,14 +292,14 @@ chapter.glue(tally=chapter.tally(), ccs=int(ccs.sum()), rest=int((~ccs).sum()))
 # %% [markdown]
 # ## Where we depart from the paper
 #
-# In this build {glue:text}`tally`. Of those that differ, {glue:text}`ccs` are CCS under
-# multiplicative heteroskedasticity and {glue:text}`rest` are elsewhere.
+# In this build {glue:text}`tally`. The misses number {glue:text}`ccs` for CCS under
+# multiplicative heteroskedasticity and {glue:text}`rest` elsewhere.
 #
 # - **CCS under multiplicative heteroskedasticity.** Here the variance estimator and the bootstrap
 #   matter most, and the paper describes neither. Its CCS rejects less often than ours, above all
 #   when bootstrapped. We do not know which variant gives its figures.
 # - **Chance.** The cells of one design share their samples, in the paper and here, so one unusual
-#   set of samples moves a whole block. The first exercise looks into the block where that shows.
+#   set of samples moves a whole block. The first exercise looks into one such block.
 #   The simulated limit also has one set of critical values for all samples, whose own error the
 #   tolerance leaves out, so its rows earn a ≠ by chance more often than the others.
 # - **Bootstrap.** Warp speed measures the size of a bootstrap whose critical value does not vary

@@ -121,7 +121,7 @@ chapter.glue(years=int(longest.index[-1] // 12), found=f"{longest.iloc[-1]:.0%}"
 
 # %% [markdown]
 # On the left, the unadjusted test rejects a *false* null less often than a fair test rejects a
-# true one. A study that used it and found nothing would have learned nothing.
+# true one. A study that used it and found nothing would have learned almost nothing.
 
 
 # %% tags=["hide-input"]
@@ -157,7 +157,8 @@ show(
 # **Size-adjusted power** gives each statistic the critical value that makes its size exactly 10%:
 # the 90th percentile of its values when the predictor is useless. No user could do this, but it
 # shows which *statistic* separates the two worlds best. The three versions of MSPE-adjusted share
-# a statistic, and so share a row.
+# a statistic, and so share a row. The tolerance is again three standard errors, which here include
+# the error in the simulated critical value.
 
 
 # %%
@@ -179,7 +180,7 @@ for name in designs:
     errors[name] = pd.Series(np.std(again, axis=0, ddof=1), columns)
 
 # With the normal critical value in place of the percentile, we are back at the first table.
-check = (useful[name].statistics["rolling", "MSPE-adjusted"] > 1.2815516).mean()
+check = (useful[name].statistics["rolling"]["MSPE-adjusted"] > 1.2815516).mean()
 assert np.allclose(check, power[name].loc["rolling", "MSPE-adjusted"])
 
 # %% tags=["hide-input"]
@@ -230,10 +231,11 @@ print(f"R² = {explained / (explained + system.variance):.4f}")
 #
 # **Repeated rows.** In the recursive panel of Appendix Table 6, the three bootstrap rows for
 # DGP 1 are the same for $R = 120$ as for $R = 240$, in all twelve cells. That cannot be chance,
-# so one block was presumably copied over the other. We judge them as printed.
+# so one block was presumably copied over the other. We judge them as printed; the window matters
+# so little here that the copy can pass.
 #
-# In this build {glue:text}`tally`. Of those that differ, {glue:text}`copied` are in the repeated
-# block for $R = 120$ and {glue:text}`rest` are elsewhere. Two kinds of row are noisier than
+# In this build {glue:text}`tally`. The misses number {glue:text}`copied` in the repeated
+# block for $R = 120$ and {glue:text}`rest` elsewhere. Two kinds of row are noisier than
 # the tolerance allows for. The simulated limit uses one set of critical values for all samples,
 # so its error does not average out. And warp speed is a rougher guide to power than to size; the
 # `paper` profile does without it.

@@ -232,13 +232,14 @@ chapter.glue(closest=distance.idxmin())
 
 # %% [markdown]
 # The closest to the paper in this run is "{glue:text}`closest`". The lag lengths are hard to tell
-# apart, so this narrows the choice down without identifying it.
+# apart, so this narrows the choice down without identifying it. And since the paper's table is our
+# only guide to its estimator, matching that table is weaker evidence than it was one step ahead.
 #
 # ## Where we depart from the paper
 #
-# In this build {glue:text}`tally`. Of those that differ, {glue:text}`ccs` are CCS with its
+# In this build {glue:text}`tally`. The misses number {glue:text}`ccs` for CCS with its
 # chi-squared critical value, which is the test most sensitive to the unnamed variance estimator,
-# and {glue:text}`rest` are elsewhere. We also assume that the target is the year's total, rather
+# and {glue:text}`rest` elsewhere. We also assume that the target is the year's total, rather
 # than the single period that lies a year ahead; the paper's over-rejections are the mark of
 # overlapping totals.
 #
@@ -261,9 +262,9 @@ for P in (120, 720):
 # error. Does that control size? What does it cost?
 
 # %% [markdown] tags=["solution"]
-# The kept errors do not overlap, so the variance is no longer underestimated; but with ten of
-# them the ratio is far from normal, and Student's t is the better table. The cost is some power,
-# and an answer that depends on which month you keep.
+# Roughly, yes. The kept errors do not overlap, so the variance is no longer underestimated, though
+# with only ten of them Student's t is a better table than the normal. The cost is some power, and
+# an answer that depends on which month you keep.
 
 # %% tags=["solution"]
 for P in (120, 720):

@@ -2,12 +2,12 @@
 # # Stock returns and GDP growth
 #
 # **Does the dividend-price ratio forecast stock returns, and does an index of economic activity
-# forecast GDP growth?** Judged by raw MSPE, the paper finds that neither does; after the
-# adjustment it finds clear evidence for GDP and little for returns. On the data in the box
-# below, the adjusted test rejects at 5% {glue:text}`gdp_verdict` for GDP, and
+# forecast GDP growth?** With the unadjusted test and the normal table, the paper finds no evidence
+# for either; after the adjustment it finds clear evidence for GDP and little for returns.
+# {glue:text}`on_what`, the adjusted test rejects at 5% {glue:text}`gdp_verdict` for GDP, and
 # {glue:text}`returns_verdict` for returns.
 #
-# This chapter covers section 7 and Table 4 of {cite:t}`clarkwest2007`.
+# This chapter covers sections 7 and 8 and Table 4 of {cite:t}`clarkwest2007`.
 #
 # :::{admonition} Data
 # {glue:text}`data`
@@ -77,38 +77,18 @@ returns = returns.loc[returns_start : f"{last_year}-12"]
 # %% [markdown]
 # GDP is revised for decades, so the vintage matters. The authors worked in 2005, and we take the
 # first vintage published after the sample's final estimate. The activity index is the first
-# principal component of 85 monthly indicators. Without the Chicago Fed's file we build a
-# stand-in in the same way from the real-activity series in FRED-MD {cite:p}`mccrackenng2016`.
+# principal component of 85 monthly indicators: the weighted average that captures most of their
+# common movement. Without the Chicago Fed's file we build a stand-in in the same way from fifteen
+# series in FRED-MD {cite:p}`mccrackenng2016`. It is a cruder index, and gives weaker results.
 
 
 # %%
 def stand_in_index(levels):
     """The first principal component of monthly growth in output, income, jobs and sales."""
-    names = [
-        "INDPRO",
-        "IPFINAL",
-        "IPCONGD",
-        "IPBUSEQ",
-        "IPMAT",
-        "IPMANSICS",
-        "CUMFNS",
-        "RPI",
-    ]
-    names += [
-        "PAYEMS",
-        "MANEMP",
-        "USCONS",
-        "SRVPRD",
-        "CE16OV",
-        "AWHMAN",
-        "DPCERA3M086SBEA",
-    ]
-    growth = (
-        np.log(levels.filter(names))
-        .diff()
-        .loc["1967-03" : f"{last_year}-12"]
-        .dropna(axis=1)
-    )
+    output = ["INDPRO", "IPFINAL", "IPCONGD", "IPBUSEQ", "IPMAT", "IPMANSICS", "CUMFNS"]
+    jobs = ["PAYEMS", "MANEMP", "USCONS", "SRVPRD", "CE16OV", "AWHMAN"]
+    chosen = levels.filter([*output, *jobs, "RPI", "DPCERA3M086SBEA"])
+    growth = np.log(chosen).diff().loc["1967-03" : f"{last_year}-12"].dropna(axis=1)
     scores = (growth - growth.mean()) / growth.std()
     loadings = np.linalg.eigh(scores.cov())[1][:, -1]
     return scores @ loadings * np.sign(loadings.sum())
@@ -186,7 +166,9 @@ assert np.isclose(np.polyval(line, dividend_price[months[-1]]), large.iloc[0])
 # What would count as a replication? Our sources are not the authors' own, and the activity index
 # is re-estimated with every release, so we do not expect the last digit. We ask for an MSPE
 # within 3%; for adjustments, differences and standard errors within 0.1; and for test statistics
-# within 0.25, a quarter of a standard error. Stand-in data are shown but not judged.
+# within 0.25. We set these tolerances with a rough calculation of the table already in hand, so
+# read them as a measure of closeness and not as a blind test. Stand-in data are shown but not
+# judged.
 
 
 # %%
@@ -268,7 +250,15 @@ verdicts = [
     "under both schemes",
 ]
 share = table.loc["Adjustment"] / table.loc["MSPE, large model"]
+real = have_workbook and have_index
+mark = "" if real else " (with stand-in data)"
+slope = oos.amihud_hurvich(returns, dividend_price).details["ols_t"]
 chapter.glue(
+    on_what="On the publishers' files"
+    if real
+    else "On this build's data, which include stand-ins for the paper's series",
+    slope_t=slope,
+    gdp_noise=f"{index_lags / gdp_window:.0%}",
     gdp_verdict=verdicts[(ratios["GDP"] > 1.645).sum()],
     returns_verdict=verdicts[(ratios["Stock returns"] > 1.645).sum()],
     gdp_share=f"{share['GDP', 'Rolling']:.0%}",
@@ -279,11 +269,15 @@ chapter.glue(
 )
 
 # %% [markdown]
-# Read a column from the top. For GDP with a rolling window the adjustment is
-# {glue:text}`gdp_share` of the large model's MSPE: four extra slopes are a lot to estimate from
-# so short a sample. Handing it back moves the t-statistic from {glue:text}`gdp_normal` to
-# {glue:text}`gdp_adjusted`. For returns there is one extra slope and a longer window, and the
-# adjustment is {glue:text}`returns_share`.
+# Read a column from the top. With a rolling window the adjustment is {glue:text}`returns_share` of
+# the large model's MSPE for returns, and {glue:text}`gdp_share` for GDP. Handing it back moves GDP's
+# t-statistic from {glue:text}`gdp_normal` to {glue:text}`gdp_adjusted`.
+#
+# Is all of that estimation noise? By the rule of [section 2](s2_mspe_adjusted.py), each useless
+# slope costs about $1/R$, or {glue:text}`gdp_noise` for the index's lags together. The rest is there
+# because the index's fitted slopes are far from zero, and move the forecast a long way. As
+# [section 3](s3_environment.py) warned, the adjusted MSPE is a device for testing, and not the
+# accuracy that the model would have had with known coefficients.
 #
 # The paper marks its statistics with stars from the limit distribution of
 # [section 4](s4_inference.py). We give the p-values instead, beside those from the normal table.
@@ -302,7 +296,7 @@ for name, scheme in cases:
     found["CCS", "Chi-squared table"] = chao_corradi_swanson(**options).pvalue
 chapter.table(
     pd.DataFrame(pvalues),
-    caption="p-values for the null that the predictors are useless",
+    caption="p-values for the null that the predictors are useless" + mark,
 )
 
 # %% [markdown]
@@ -310,7 +304,7 @@ chapter.table(
 #
 # A table of averages hides whether a gain was steady or came in one lucky year. The running sum
 # of $e_1^2 - e_2^2$ shows it: the line climbs while the large model is the more accurate. The
-# adjusted line is the running sum of $f$, and the gap between the two is the estimation noise.
+# adjusted line is the running sum of $f$, and the gap between the two is the accumulated adjustment.
 
 # %% tags=["hide-input"]
 figure, axes = plt.subplots(2, 2, sharey="row", figsize=(7.5, 5))
@@ -323,8 +317,8 @@ for axis, (name, scheme) in zip(axes.flat, cases, strict=True):
     axis.plot(
         dates, (raw + (large - small) ** 2).cumsum(), color=BLUE, label="Adjusted"
     )
-    real = have_index if name == "GDP" else have_workbook
-    axis.set_title(f"{name}, {scheme}" + ("" if real else " (stand-in data)"))
+    found = have_index if name == "GDP" else have_workbook
+    axis.set_title(f"{name}, {scheme}" + ("" if found else " (stand-in data)"))
     axis.xaxis.set_major_locator(
         plt.matplotlib.dates.AutoDateLocator(minticks=3, maxticks=6)
     )
@@ -339,11 +333,20 @@ chapter.figure(
 )
 
 # %% [markdown]
+# ## What to take from Part I
+#
+# 1. When one model nests the other, expect the larger to lose even if nothing is wrong with it. The
+#    unadjusted test with the normal table almost never rejects.
+# 2. One step ahead, use MSPE-adjusted with 1.282 or 1.645. It is usually a little conservative.
+# 3. With overlapping forecasts and a short record, or a very persistent predictor, use a bootstrap.
+# 4. A rejection says that the predictor carries information. Report the out-of-sample $R^2$ too,
+#    which says whether the estimated model was worth using.
+#
 # ## Where we depart from the paper
 #
 # In this build {glue:text}`tally`.
 #
-# - **Sources.** The authors took prices and dividends from commercial databases. The workbook
+# - **Sources.** The authors had monthly dividends from a commercial database. The workbook
 #   gives only a twelve-month sum of dividends, so a month's dividend is a twelfth of it. Both
 #   MSPEs hardly notice, but the difference between them is a small fraction of either, and the
 #   t-statistics inherit its sensitivity. This is the likely cause of any ≠ in the returns
@@ -354,18 +357,22 @@ chapter.figure(
 # - **Hindsight.** As in the paper, GDP and the index are later revisions, not what a forecaster
 #   saw at the time, and the index's weights use the whole sample. The exercise asks whether the
 #   index has predictive content; it is not a real-time record.
+# - **The sign of the slope.** The paper's text says that returns have a negative slope on the ratio
+#   over the whole sample. Theory suggests a positive one, and our t-ratio is {glue:text}`slope_t`.
+#   No figure in Table 4 depends on the sign.
 # - The paper's text calls this table "Table 7".
 #
 # ## Exercises
 #
-# **1.** Four lags of the index cost a lot of noise. Repeat the recursive GDP race with one to
-# four lags. What happens to the adjustment, and which model would you use?
+# **1.** Does the index need four lags? Repeat the recursive GDP race with one to
+# four. What happens to the adjustment, and which model would you use?
 
 # %% [markdown] tags=["solution"]
-# Compare the $R^2$, which says how the estimated model did, with the adjusted statistic, which
-# says whether the index carries information. A lag that brings more noise than signal raises the
-# adjustment and lowers the $R^2$. Note that choosing the best row after seeing this table is a
-# search, which its p-value does not allow for; Part II deals with that.
+# One lag already gives most of the adjustment, so most of it is not the noise of extra slopes. To
+# choose a model, look at the $R^2$, which says how the estimated model did; the adjusted statistic
+# says only whether the index carries information. A lag that brings more noise than signal lowers
+# the $R^2$. Picking the best row after seeing this table is a search, which its p-value does not
+# allow for; [Part II](../../book/kolev_karapandza.md) deals with that.
 
 # %% tags=["solution"]
 rows = {}
