@@ -27,7 +27,21 @@ _HOMES = {
 }
 __all__ = list(_HOMES)
 
-if not _TYPE_CHECKING:
+if _TYPE_CHECKING:
+    from outofsample.datasets.table import read_table as read_table
+    from outofsample.inference.accuracy import diebold_mariano as diebold_mariano
+    from outofsample.inference.accuracy import out_of_sample_r2 as out_of_sample_r2
+    from outofsample.inference.conditional import giacomini_white as giacomini_white
+    from outofsample.inference.direction import pesaran_timmermann as pesaran_timmermann
+    from outofsample.inference.multiple import mcs as mcs
+    from outofsample.inference.multiple import spa as spa
+    from outofsample.inference.nested import clark_west as clark_west
+    from outofsample.inference.predictive_regression import amihud_hurvich as amihud_hurvich
+    from outofsample.inference.splits import split_invariant as split_invariant
+    from outofsample.models.diffusion import LaplaceDiffusion as LaplaceDiffusion
+    from outofsample.models.least_squares import least_squares_forecasts as least_squares_forecasts
+    from outofsample.results import TestResult as TestResult
+else:
 
     def __getattr__(name: str) -> object:
         if name not in _HOMES:

@@ -66,7 +66,7 @@ def as_frame(name: str, values: Data) -> pd.DataFrame:
     return frame
 
 
-def _join(inputs: Mapping[str, Data], tables: Collection[str]) -> dict[str, pd.DataFrame]:
+def join(inputs: Mapping[str, Data], tables: Collection[str]) -> dict[str, pd.DataFrame]:
     """Frames on one index: the union of the pandas indexes, in time order."""
     frames = {name: as_frame(name, values) for name, values in inputs.items()}
     indexed = [name for name in frames if isinstance(inputs[name], pd.Series | pd.DataFrame)]
@@ -107,7 +107,7 @@ def _check_no_gap(name: str, index: pd.Index) -> None:
         raise InputError(f"{name} has a gap between {index[at]} and {index[at + 1]}")
 
 
-def _common_sample(
+def common_sample(
     frames: Mapping[str, pd.DataFrame], minimum: int, originals: Mapping[str, int] | None = None
 ) -> dict[str, pd.DataFrame]:
     """Trim to the span that all series cover, and refuse a hole inside it."""
@@ -143,7 +143,7 @@ def align(*, minimum: int = 3, tables: Collection[str] = (), **inputs: Data) -> 
     Each is returned as a Series, or as a DataFrame if its name is in `tables`. Missing values
     before a series starts or after it ends are trimmed; one inside the sample is an error.
     """
-    frames = _common_sample(_join(inputs, tables), minimum)
+    frames = common_sample(join(inputs, tables), minimum)
     return [frame if name in tables else frame.iloc[:, 0] for name, frame in frames.items()]
 
 
@@ -154,10 +154,10 @@ def align_lagged(
 
     A predictor that never varies is an error.
     """
-    frames = _join({"target": target, **predictors}, predictors)
+    frames = join({"target": target, **predictors}, predictors)
     for name in predictors:
         frames[name] = frames[name].shift(horizon)
-    frames = _common_sample(frames, minimum, dict.fromkeys(predictors, horizon))
+    frames = common_sample(frames, minimum, dict.fromkeys(predictors, horizon))
     for name in predictors:
         for column, values in frames[name].items():
             if values.min() == values.max():

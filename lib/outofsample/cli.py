@@ -6,7 +6,6 @@ import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
-from importlib.util import find_spec
 
 from outofsample import __version__
 from outofsample.errors import InputError
@@ -24,8 +23,7 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for name in _COMMANDS:
-        if find_spec(f"outofsample.commands.{name}"):
-            import_module(f"outofsample.commands.{name}").register(subparsers)
+        import_module(f"outofsample.commands.{name}").register(subparsers)
     # An abbreviation that works today would break on the day that a similar option is added.
     for each in (parser, *subparsers.choices.values()):
         each.allow_abbrev = False

@@ -10,7 +10,12 @@ __all__ = ["Result", "TestResult"]
 
 
 def _label(key: str) -> str:
-    words = key.replace("_", " ").replace("mspe", "MSPE")
+    words = (
+        key.replace("_", " ")
+        .replace("mspe", "MSPE")
+        .replace("maser", "MASER")
+        .replace("ols", "OLS")
+    )
     return words[:1].upper() + words[1:]
 
 

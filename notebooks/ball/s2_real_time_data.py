@@ -28,7 +28,7 @@ from matplotlib.patches import Patch
 
 from outofsample.datasets.earnings_predictors import information_set
 from outofsample.datasets.quarterly_panel import INDUSTRIES, load_quarterly_panel
-from outofsample.models.midas_panel import midas_panel
+from outofsample.models.midas_panel import midas_panel_forecasts
 from outofsample.report.chapter import Chapter
 from outofsample.report.style import BLUE, GREY, ORANGE
 from outofsample.simulation.quarterly_panel import simulate_quarterly_panel
@@ -48,7 +48,7 @@ invented = chapter.pick(firms, quick=40, book=300, paper=1474)
 # be taken for the paper's sample, so no number in this part is judged against the paper's.
 
 # %%
-panel = load_quarterly_panel(data_dir, firms=most)
+panel = load_quarterly_panel(data_dir=data_dir, firms=most)
 panel = panel or simulate_quarterly_panel(firms=invented, seed=seed)
 information = information_set(panel, data_dir=data_dir)
 
@@ -130,7 +130,9 @@ chapter.figure(
 # by firm, which also copes with fiscal quarters that end in any month:
 
 # %%
-runs = [midas_panel(information, window=window, leads=leads) for leads in range(4)]
+runs = [
+    midas_panel_forecasts(information, window=window, leads=leads) for leads in range(4)
+]
 
 own = quarters.loc[firm].dropna(subset="eps")
 target = dates.index[-1]

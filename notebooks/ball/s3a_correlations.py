@@ -40,7 +40,7 @@ from outofsample.simulation.quarterly_panel import simulate_quarterly_panel
 chapter = Chapter("ball", profile=profile, scheduler=scheduler)
 reps = chapter.pick(reps, quick=499, book=5000, paper=5000)
 panel = load_quarterly_panel(
-    data_dir, firms=chapter.pick(firms, quick=40, book=None, paper=None)
+    data_dir=data_dir, firms=chapter.pick(firms, quick=40, book=None, paper=None)
 ) or simulate_quarterly_panel(
     firms=chapter.pick(firms, quick=40, book=300, paper=1474), seed=seed
 )
@@ -90,7 +90,7 @@ result = correlation_test(y, x, reps=reps, block_size=block_size, seed=seed)
 found = result.table.iloc[0]
 assert np.isclose(found["correlation"], np.corrcoef(y, x)[0, 1])
 # The library has its own random numbers, so the p-values agree up to simulation error.
-assert abs(found["positive"] - (draws <= 0).mean()) < 3 / np.sqrt(reps)
+assert abs(found["pvalue_positive"] - (draws <= 0).mean()) < 3 / np.sqrt(reps)
 
 # %% tags=["hide-input"]
 figure, (left, right) = plt.subplots(1, 2, figsize=(7.5, 2.9), width_ratios=[3, 2])
@@ -137,7 +137,7 @@ def percent_rejecting(samples, reps=reps, block_size=block_size):
         number, (target, predictors) = task
         options = {"reps": reps, "block_size": block_size, "seed": seed + number}
         result = correlation_test(target, predictors, skip_missing=True, **options)
-        return result.table[["negative", "positive"]].to_numpy()
+        return result.table[["pvalue_negative", "pvalue_positive"]].to_numpy()
 
     pvalues = np.array(map_tasks(test, enumerate(samples), progress="Correlations"))
     tested = np.isfinite(pvalues).sum(axis=0)

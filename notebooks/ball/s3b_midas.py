@@ -30,7 +30,7 @@ import pandas as pd
 
 import outofsample as oos
 from outofsample.datasets.embedded import load_embedded
-from outofsample.models.midas import adl_midas, almon_weights
+from outofsample.models.midas import almon_weights, midas_forecasts
 from outofsample.report.chapter import Chapter
 from outofsample.report.style import BLUE, GREEN, GREY, ORANGE
 
@@ -105,7 +105,7 @@ _, by_hand, p, q, beta = min(fits)
 
 options = {"lags": lags, "predictor_lags": predictor_lags, "publication_lag": 1}
 gdp_options = {**options, "window": gdp_window, "seasonal": False}
-nowcasts = adl_midas(gdp, production, leads=3, **gdp_options)
+nowcasts = midas_forecasts(gdp, production, leads=3, **gdp_options)
 last = nowcasts.iloc[-1]
 assert np.allclose(
     last[["forecast", "lags", "predictor_lags"]].tolist(), [by_hand, p, q]
@@ -144,9 +144,9 @@ chapter.table(
 # shapes and runs least squares for each.
 
 # %% tags=["hide-input"]
-restricted = adl_midas(gdp, production, leads=3, weighting="almon", **gdp_options).iloc[
-    -1
-]
+restricted = midas_forecasts(
+    gdp, production, leads=3, weighting="almon", **gdp_options
+).iloc[-1]
 months = 2 + 3 * restricted["predictor_lags"]
 weights = almon_weights(
     months, theta1=restricted["theta1"], theta2=restricted["theta2"]
@@ -195,7 +195,7 @@ models = {
 
 
 def gdp_error(**changes):
-    forecast = adl_midas(gdp, **gdp_options | changes)["forecast"]
+    forecast = midas_forecasts(gdp, **gdp_options | changes)["forecast"]
     return np.sqrt(((gdp - forecast)[gdp_start:] ** 2).mean())
 
 
@@ -220,7 +220,7 @@ chapter.figure(
     "through the target quarter.",
     alt="Four lines. All drop after the first origin; only the two MIDAS lines change after that.",
 )
-plain = adl_midas(gdp, leads=3, **gdp_options)["forecast"]
+plain = midas_forecasts(gdp, leads=3, **gdp_options)["forecast"]
 pair = gdp[gdp_start:], plain, nowcasts["forecast"]
 end = errors.loc["End of quarter"]
 chapter.glue(
@@ -257,8 +257,10 @@ eps = sources[2].frame["eps"]
 eps_options = {**options, "window": window, "leads": 3}
 forecasts = {}
 for name, model in models.items():
-    forecasts["Dollars", name] = adl_midas(eps, **model, **eps_options)["forecast"]
-    in_logs = adl_midas(np.log(eps), **model, **eps_options)["forecast"]
+    forecasts["Dollars", name] = midas_forecasts(eps, **model, **eps_options)[
+        "forecast"
+    ]
+    in_logs = midas_forecasts(np.log(eps), **model, **eps_options)["forecast"]
     forecasts["Logarithms", name] = np.exp(in_logs)
 forecasts = pd.DataFrame(forecasts).dropna()
 

@@ -34,14 +34,14 @@ from outofsample.datasets.earnings_predictors import information_set
 from outofsample.datasets.quarterly_panel import load_quarterly_panel
 from outofsample.inference.scaled_errors import maser, maser_by_firm
 from outofsample.models.combination import combine_forecasts
-from outofsample.models.midas_panel import midas_panel
+from outofsample.models.midas_panel import midas_panel_forecasts
 from outofsample.report.chapter import Chapter
 from outofsample.report.style import BLUE, GREY, ORANGE
 from outofsample.simulation.quarterly_panel import simulate_quarterly_panel
 
 chapter = Chapter("ball", profile=profile, scheduler=scheduler)
 panel = load_quarterly_panel(
-    data_dir, firms=chapter.pick(firms, quick=40, book=None, paper=None)
+    data_dir=data_dir, firms=chapter.pick(firms, quick=40, book=None, paper=None)
 ) or simulate_quarterly_panel(
     firms=chapter.pick(firms, quick=40, book=300, paper=1474), seed=seed
 )
@@ -65,7 +65,7 @@ chapter.data(panel.source, *information.notes)
 # what they share and lets the noise cancel {cite:p}`timmermann2006`.
 
 # %%
-run = midas_panel(information, window=window, leads=leads)
+run = midas_panel_forecasts(information, window=window, leads=leads)
 quarters = run.quarters
 
 firm = run.forecasts.count(axis=1).groupby("firm").sum().idxmax()  # the fullest record
@@ -312,7 +312,7 @@ for rho in (0, 0.5, 0.9):
     actual = signal + np.sqrt(rho) * common
     rivals = [signal + np.sqrt(1 - rho) * own for own in (first, second)]
     tests = maser_by_firm(actual, *rivals, scale=actual)
-    rates[f"Correlation {rho}"] = [100 * (tests["p_model"] < 0.05).mean()]
+    rates[f"Correlation {rho}"] = [100 * (tests["pvalue_model"] < 0.05).mean()]
 chapter.table(
     pd.DataFrame(rates, ["False wins, %"]),
     caption="2,000 simulated firms, with 48 quarters each",

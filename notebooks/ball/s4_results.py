@@ -35,7 +35,7 @@ import pandas as pd
 from outofsample.datasets.earnings_predictors import information_set
 from outofsample.datasets.quarterly_panel import INDUSTRIES, load_quarterly_panel
 from outofsample.inference.scaled_errors import maser_by_firm
-from outofsample.models.midas_panel import midas_panel
+from outofsample.models.midas_panel import midas_panel_forecasts
 from outofsample.report.chapter import Chapter
 from outofsample.report.scorecard import published
 from outofsample.report.style import BLUE, GREY, ORANGE
@@ -44,7 +44,7 @@ from outofsample.simulation.quarterly_panel import simulate_quarterly_panel
 chapter = Chapter("ball", profile=profile, scheduler=scheduler)
 invented = chapter.pick(firms, quick=40, book=300, paper=1474)
 panel = load_quarterly_panel(
-    data_dir, firms=chapter.pick(firms, quick=40, book=None, paper=None)
+    data_dir=data_dir, firms=chapter.pick(firms, quick=40, book=None, paper=None)
 ) or simulate_quarterly_panel(firms=invented, analyst_noise=analyst_noise, seed=seed)
 information = information_set(panel, data_dir=data_dir)
 simulated = panel.origin == "simulated"
@@ -87,8 +87,10 @@ def score(run, benchmark, model):
 
 runs, models, benchmarks, scores = {}, {}, {}, {}
 for horizon, leads in HORIZONS.items():
-    run = midas_panel(information, leads=leads, weighting=weighting, **design)
-    quarterly = midas_panel(information, leads=leads, weighting="quarterly", **design)
+    run = midas_panel_forecasts(information, leads=leads, weighting=weighting, **design)
+    quarterly = midas_panel_forecasts(
+        information, leads=leads, weighting="quarterly", **design
+    )
     runs[horizon], models[horizon] = run, run.combine(**rule)
     benchmarks[horizon] = {
         "Extrapolative": run.extrapolative,
@@ -131,7 +133,7 @@ def summaries(pick, rows):
             quartiles[horizon, name] = [
                 pick(r, horizon)["maser"].quantile(level) for r in rows
             ]
-        for name, side in [("Wins", "p_model"), ("Losses", "p_benchmark")]:
+        for name, side in [("Wins", "pvalue_model"), ("Losses", "pvalue_benchmark")]:
             tests[horizon, name] = [
                 100 * (pick(r, horizon)[side] < size).mean() for r in rows
             ]
@@ -435,7 +437,7 @@ known = information_set(worlds[0], data_dir=data_dir)
 curves = {}
 for horizon in (END, "Quarter ahead"):
     leads = HORIZONS[horizon]
-    run = midas_panel(known, leads=leads, weighting=weighting, **design)
+    run = midas_panel_forecasts(known, leads=leads, weighting=weighting, **design)
     model = run.combine(**rule).forecast
     curves[horizon] = [
         score(run, world.consensus(leads=leads), model)["maser"].median()

@@ -12,7 +12,7 @@ from harness import Case, Peer, Work
 from outofsample.datasets.earnings_predictors import information_set
 from outofsample.datasets.quarterly_panel import load_quarterly_panel
 from outofsample.inference.scaled_errors import maser_by_firm
-from outofsample.models.midas_panel import midas_panel
+from outofsample.models.midas_panel import midas_panel_forecasts
 from outofsample.simulation.quarterly_panel import simulate_quarterly_panel
 
 WINDOW, LEADS = 40, 3
@@ -52,7 +52,7 @@ def prepare(scale):
     information = replace(everything, monthly={}, quarterly=None)
 
     def ours():  # a fresh copy, so that lining up the dates is timed too
-        return midas_panel(replace(information), window=WINDOW, leads=LEADS).forecasts
+        return midas_panel_forecasts(replace(information), window=WINDOW, leads=LEADS).forecasts
 
     def check(found, expected):
         np.testing.assert_allclose(found.loc["S0001"], expected, rtol=1e-7, atol=1e-9)
@@ -75,13 +75,15 @@ def paper_scale():
     parser.add_argument("--data-dir", help="use the panel in this folder instead")
     args = parser.parse_args()
     start = time.perf_counter()
-    panel = args.data_dir and load_quarterly_panel(args.data_dir)
+    panel = args.data_dir and load_quarterly_panel(data_dir=args.data_dir)
     panel = panel or simulate_quarterly_panel(firms=args.firms)
     information = information_set(panel, data_dir=args.data_dir or "")
     print(f"{panel.source.description} ({panel.origin})\nMedian MASER against each benchmark")
     for leads in range(4):
-        run = midas_panel(information, window=WINDOW, leads=leads)
-        quarterly = midas_panel(information, window=WINDOW, leads=leads, weighting="quarterly")
+        run = midas_panel_forecasts(information, window=WINDOW, leads=leads)
+        quarterly = midas_panel_forecasts(
+            information, window=WINDOW, leads=leads, weighting="quarterly"
+        )
         model, actual, change = (
             run.combine().forecast,
             run.quarters["actual"],

@@ -7,7 +7,7 @@ from outofsample.datasets.embedded import load_embedded
 from outofsample.datasets.quarterly_panel import load_quarterly_panel
 from outofsample.errors import InputError
 from outofsample.inference.scaled_errors import maser_by_firm
-from outofsample.models.midas_panel import midas_panel
+from outofsample.models.midas_panel import midas_panel_forecasts
 from outofsample.simulation.quarterly_panel import simulate_quarterly_panel
 
 HEAD = "firm,quarter_end,announced,eps\n"
@@ -18,11 +18,11 @@ def load(folder, **files):
     (folder / "firms").mkdir(exist_ok=True)
     for stem, text in files.items():
         (folder / "firms" / f"{stem}.csv").write_text(text)
-    return load_quarterly_panel(folder)
+    return load_quarterly_panel(data_dir=folder)
 
 
 def test_no_file_is_no_panel(tmp_path):
-    assert load_quarterly_panel(tmp_path) is None
+    assert load_quarterly_panel(data_dir=tmp_path) is None
 
 
 def test_a_simulated_panel_survives_being_written_and_read(tmp_path):
@@ -35,7 +35,7 @@ def test_a_simulated_panel_survives_being_written_and_read(tmp_path):
     )
     pd.testing.assert_frame_equal(*(information_set(p).by_quarter() for p in (read, panel)))
     pd.testing.assert_series_equal(read.consensus(leads=1), panel.consensus(leads=1))
-    assert list(load_quarterly_panel(tmp_path, firms=2).prices) == ["S0001", "S0002"]
+    assert list(load_quarterly_panel(data_dir=tmp_path, firms=2).prices) == ["S0001", "S0002"]
 
 
 def test_compustat_names_and_year_to_date_spending(tmp_path):
@@ -125,11 +125,11 @@ def test_monthly_predictors_follow_their_definitions():
 
 
 def test_the_real_panel_uses_vintages_and_does_not_see_the_future(shared_data):
-    panel = load_quarterly_panel(shared_data, firms=40)
+    panel = load_quarterly_panel(data_dir=shared_data, firms=40)
     information = information_set(panel, data_dir=shared_data)
     vintage = information.common["Industrial production"]["2008-12"]
     assert str(vintage.last_valid_index()) == "2008-11"
-    run = midas_panel(information, window=40, leads=3)
+    run = midas_panel_forecasts(information, window=40, leads=3)
     actual, change = run.quarters["actual"], run.quarters["change"]
     table = maser_by_firm(actual, panel.consensus(leads=3), run.combine().forecast, scale=change)
     assert len(table) == 40 and table["maser"].median() > 1

@@ -30,8 +30,8 @@ def test_pvalues_agree_with_arch(rng):
     y = 0.1 * x + noise
     draws = StationaryBootstrap(12, x, y, seed=0).apply(lambda a, b: np.corrcoef(a, b)[0, 1], 3000)
     row = correlation_test(y, x).table.iloc[0]
-    assert row["positive"] == pytest.approx((draws <= 0).mean(), abs=0.035)
-    assert row["positive"] + row["negative"] == pytest.approx(1, abs=1e-3)
+    assert row["pvalue_positive"] == pytest.approx((draws <= 0).mean(), abs=0.035)
+    assert row["pvalue_positive"] + row["pvalue_negative"] == pytest.approx(1, abs=1e-3)
 
 
 @given(st.integers(0, 100), st.sampled_from([1e-12, 1e12]))
@@ -39,7 +39,10 @@ def test_a_change_of_sign_and_unit_swaps_the_pvalues(seed, unit):
     x, y = np.random.default_rng(seed).normal(size=(2, 40))
     one = correlation_test(y, x, reps=99).table.iloc[0]
     other = correlation_test(unit * (y + 5), -unit * x, reps=99).table.iloc[0]
-    assert (one["positive"], one["negative"]) == (other["negative"], other["positive"])
+    assert (one["pvalue_positive"], one["pvalue_negative"]) == (
+        other["pvalue_negative"],
+        other["pvalue_positive"],
+    )
 
 
 def test_threads_do_not_change_results(rng):
@@ -63,5 +66,5 @@ def test_undefined_pairs_are_errors_or_notes(rng):
     with pytest.raises(InputError, match="block_size must be at least 1"):
         correlation_test(y, y, block_size=0.5)
     result = correlation_test(y, x, reps=99, skip_missing=True)
-    assert result.table["positive"].isna().tolist() == [True, False]
+    assert result.table["pvalue_positive"].isna().tolist() == [True, False]
     assert result.note.endswith("flat.") and "With holed" in repr(result)

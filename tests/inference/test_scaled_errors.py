@@ -53,10 +53,10 @@ def test_a_panel_is_one_firm_at_a_time(rng):
     for firm, row in table.iterrows():
         actual, benchmark, model, scale = frame.loc[firm].dropna().to_numpy().T
         alone = maser(actual, benchmark, model, scale=scale)
-        assert (row["maser"], row["p_model"]) == pytest.approx(
+        assert (row["maser"], row["pvalue_model"]) == pytest.approx(
             (alone.details["maser"], alone.pvalue)
         )
-        assert row["p_benchmark"] == pytest.approx(
+        assert row["pvalue_benchmark"] == pytest.approx(
             maser(actual, model, benchmark, scale=scale).pvalue
         )
     assert maser_by_firm(frame[0], np.nan * frame[1], frame[2], scale=frame[3]).empty

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy.optimize import least_squares
 
 from outofsample.errors import InputError
-from outofsample.models.midas import adl_midas, almon_weights
+from outofsample.models.midas import almon_weights, midas_forecasts
 
 
 def sample(seed=0, quarters=64, first="2000-03"):
@@ -50,7 +50,7 @@ def check(found, y, terms, sizes, window=36):
 @pytest.mark.parametrize(("delay", "first"), [(0, "2000-03"), (1, "2000-01")])
 def test_unrestricted_regression_matches_statsmodels(leads, delay, first):
     y, x = sample(leads, first=first)
-    found = adl_midas(y, x, window=36, leads=leads, publication_lag=delay)
+    found = midas_forecasts(y, x, window=36, leads=leads, publication_lag=delay)
     assert (found["gap"] == (1 if leads else 2)).all()
     assert (found["origin"].dt.to_period("M") == found.index - 3 + leads).all()
     sizes = [leads - delay + 3, leads - delay + 6]
@@ -60,7 +60,9 @@ def test_unrestricted_regression_matches_statsmodels(leads, delay, first):
 @pytest.mark.parametrize(("leads", "delay", "back"), [(0, 0, 3), (0, 1, 6), (2, 0, 3), (3, 0, 0)])
 def test_quarterly_weighting_uses_the_latest_complete_quarter(leads, delay, back):
     y, x = sample()
-    found = adl_midas(y, x, window=36, leads=leads, publication_lag=delay, weighting="quarterly")
+    found = midas_forecasts(
+        y, x, window=36, leads=leads, publication_lag=delay, weighting="quarterly"
+    )
     means = x.rolling(3).mean()
     check(found, y, lambda t: [means[t - back], means[t - back - 3]], [1, 2])
 
@@ -70,7 +72,7 @@ def test_a_quarterly_predictor_arrives_with_the_target(leads, gap):
     y, x = sample()
     z = x[y.index]
     z.iloc[[20, 41]] = np.nan
-    found = adl_midas(y, z, window=36, leads=leads)
+    found = midas_forecasts(y, z, window=36, leads=leads)
     assert z.index[41 + gap] not in found.index
     check(found, y, lambda t: z.reindex([t - 3 * gap, t - 3 * gap - 3]), [1, 2])
 
@@ -80,7 +82,7 @@ def test_each_row_uses_the_vintage_of_its_own_origin(rng):
     vintages = pd.DataFrame(x.to_numpy()[:, None] + rng.normal(size=(len(x), len(x))))
     vintages = vintages.where(np.triu(np.ones(vintages.shape, bool), 1))
     vintages = vintages.set_axis(x.index).set_axis(x.index, axis=1)
-    found = adl_midas(y, vintages, window=36, leads=2, publication_lag=1)
+    found = midas_forecasts(y, vintages, window=36, leads=2, publication_lag=1)
     check(found, y, lambda t: [vintages.at[t - 2 - j, t - 1] for j in range(7)], [4, 7])
 
 
@@ -89,7 +91,7 @@ def test_late_announcements_lengthen_the_gap():
     announced = pd.Series(y.index.to_timestamp(how="end").normalize(), y.index)
     announced += pd.to_timedelta(np.resize([20, 20, 20, 45], len(y)), "D")
     announced.iloc[50] = pd.NaT
-    found = adl_midas(y, x, window=36, leads=1, announced=announced)
+    found = midas_forecasts(y, x, window=36, leads=1, announced=announced)
     slow = (found.index.month == 3) | (found.index == y.index[51])
     assert (found["gap"] == np.where(slow, 2, 1)).all()
     check(found.iloc[1:], y, lambda t: [x[t - 2 - j] for j in range(7)], [4, 7])
@@ -99,7 +101,7 @@ def test_late_announcements_lengthen_the_gap():
 def test_a_skipped_quarter_is_not_closed_up():
     y, x = sample(quarters=80)
     y = y.drop(y.index[45])
-    found = adl_midas(y, x, window=36, leads=3)
+    found = midas_forecasts(y, x, window=36, leads=3)
     assert found["nobs"].iloc[-1] == 30
     check(found, y, lambda t: [x[t - j] for j in range(9)], [6, 9])
 
@@ -111,7 +113,7 @@ def test_almon_search_is_close_to_nonlinear_least_squares(rng, shape):
     truth = almon_weights(6, theta1=shape[0], theta2=shape[1])
     y = pd.Series(3 * terms @ truth + 0.3 * rng.normal(size=200), y.index).cumsum()
     options = {"leads": 3, "lags": 1, "predictor_lags": 1, "seasonal": False}
-    last = adl_midas(y, x, window=180, weighting="almon", **options).iloc[-1]
+    last = midas_forecasts(y, x, window=180, weighting="almon", **options).iloc[-1]
     change = y.diff().to_numpy()
 
     def residuals(theta):
@@ -138,23 +140,23 @@ def test_later_data_change_nothing(leads, at, weighting, delete):
     origin = y.index[at] - 3 + leads
     y2 = y.mask(y.index >= origin, np.nan if delete else -7 * y)
     x2 = x.mask(x.index >= origin, np.nan if delete else 1e6)
-    before, after = adl_midas(y, x, **options), adl_midas(y2, x2, **options)
+    before, after = midas_forecasts(y, x, **options), midas_forecasts(y2, x2, **options)
     pd.testing.assert_frame_equal(before.loc[: y.index[at]], after.loc[: y.index[at]], rtol=1e-9)
 
 
 @pytest.mark.parametrize("unit", [1e-12, 1e12])
 def test_units_order_and_kind_of_index_do_not_matter(unit):
     y, x = sample()
-    expected = adl_midas(y, x, window=36, leads=2)
+    expected = midas_forecasts(y, x, window=36, leads=2)
     y2 = (unit * y).set_axis(y.index.asfreq("Q"))[::-1]
-    found = adl_midas(y2, ((x + 1e5) / unit).to_timestamp()[::-1], window=36, leads=2)
+    found = midas_forecasts(y2, ((x + 1e5) / unit).to_timestamp()[::-1], window=36, leads=2)
     np.testing.assert_allclose(found["forecast"] / unit, expected["forecast"], rtol=1e-7)
 
 
 def test_an_autoregression_forecasts_a_seasonal_trend_exactly():
     quarters = pd.period_range("2000Q1", periods=40, freq="Q")
     y = pd.Series(np.arange(40) + np.resize([3.0, 0, -1, 5], 40), quarters)
-    found = adl_midas(y, window=16)
+    found = midas_forecasts(y, window=16)
     np.testing.assert_allclose(found["forecast"], y[found.index])
     assert (found["predictor_lags"] == 0).all()
 
@@ -184,4 +186,4 @@ Y, X = sample()
 )
 def test_bad_input_is_named(change, message):
     with pytest.raises(InputError, match=message):
-        adl_midas(**{"target": Y, "predictor": X, "window": 36, **change})
+        midas_forecasts(**{"target": Y, "predictor": X, "window": 36, **change})

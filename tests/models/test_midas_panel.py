@@ -10,8 +10,8 @@ from outofsample import parallel
 from outofsample.datasets.earnings_predictors import information_set
 from outofsample.errors import InputError
 from outofsample.models.combination import combine_forecasts
-from outofsample.models.midas import adl_midas
-from outofsample.models.midas_panel import midas_panel
+from outofsample.models.midas import midas_forecasts
+from outofsample.models.midas_panel import midas_panel_forecasts
 from outofsample.simulation.quarterly_panel import simulate_quarterly_panel
 
 
@@ -26,22 +26,24 @@ def information(panel):
 
 
 def test_the_panel_is_one_firm_at_a_time(information):
-    run, firm = midas_panel(information, window=40, leads=1), "S0004"
+    run, firm = midas_panel_forecasts(information, window=40, leads=1), "S0004"
     options = {"window": 40, "leads": 1, "announced": information.announced[firm]}
     for name, predictor, delay in [
         ("CPI", information.common["CPI"], 1),
         ("Volatility", information.monthly["Volatility"][firm], 0),
         ("Inventory", information.quarterly["Inventory"][firm], 0),
     ]:
-        alone = adl_midas(information.target[firm], predictor, publication_lag=delay, **options)
+        alone = midas_forecasts(
+            information.target[firm], predictor, publication_lag=delay, **options
+        )
         np.testing.assert_allclose(run.forecasts[name][firm].dropna(), alone["forecast"])
         np.testing.assert_array_equal(run.lags[name][firm].dropna(), alone["lags"])
-    alone = adl_midas(information.target[firm], **options)
+    alone = midas_forecasts(information.target[firm], **options)
     np.testing.assert_allclose(run.extrapolative[firm].dropna(), alone["forecast"])
 
 
 def test_changes_are_combined_with_the_outcomes_known(information):
-    run = midas_panel(information, window=40, leads=0)
+    run = midas_panel_forecasts(information, window=40, leads=0)
     quarters, forecasts = run.quarters.loc["S0002"], run.forecasts.loc["S0002"]
     latest = quarters["latest"]
     alone = combine_forecasts(quarters["actual"] - latest, forecasts.sub(latest, axis=0), horizon=2)
@@ -51,7 +53,7 @@ def test_changes_are_combined_with_the_outcomes_known(information):
 @settings(max_examples=12)
 @given(st.integers(0, 3), st.integers(55, 90), st.booleans())
 def test_nothing_published_after_the_origin_matters(panel, information, leads, at, delete):
-    before = midas_panel(information, window=40, leads=leads)
+    before = midas_panel_forecasts(information, window=40, leads=leads)
     origin = before.quarters["origin"].iloc[at]
     rng = np.random.default_rng(at)
 
@@ -72,7 +74,9 @@ def test_nothing_published_after_the_origin_matters(panel, information, leads, a
     common = {
         k: spoil(x, x.index + delays.get(k, 0) > month) for k, x in information.common.items()
     }
-    after = midas_panel(replace(information_set(other), common=common), window=40, leads=leads)
+    after = midas_panel_forecasts(
+        replace(information_set(other), common=common), window=40, leads=leads
+    )
 
     def results(run, data):
         combined = run.combine()
@@ -95,18 +99,18 @@ def test_a_firm_that_lacks_predictors_uses_the_rest(panel):
     quarters.loc["S0001", ["inventory", "cogs"]] = np.nan
     information = information_set(replace(panel, quarters=quarters, prices=None))
     assert "Volatility (6), Inventory (1), Profitability (1)" in information.notes[-1]
-    weights = midas_panel(information, window=40).combine(method="equal").weights
+    weights = midas_panel_forecasts(information, window=40).combine(method="equal").weights
     assert weights.groupby("firm").last().max(axis=1).tolist() == [1 / 10, *5 * [1 / 12]]
 
 
 def test_a_short_history_gives_no_forecast_and_no_error(panel):
     short = information_set(replace(panel, quarters=panel.quarters.iloc[95:]))
-    made = midas_panel(short, window=40).combine().forecast.groupby("firm").count()
+    made = midas_panel_forecasts(short, window=40).combine().forecast.groupby("firm").count()
     assert made["S0001"] == 0 and made["S0002"] > 40
     with pytest.raises(InputError, match="no firm has a window of 200 quarters"):
-        midas_panel(short, window=200)
+        midas_panel_forecasts(short, window=200)
     with pytest.raises(InputError, match="no firm has a forecast after a warm-up of 80"):
-        midas_panel(short, window=40).combine(warm_up=80)
+        midas_panel_forecasts(short, window=40).combine(warm_up=80)
 
 
 def test_by_quarter_averages_the_months_of_the_fiscal_quarter(information):
@@ -122,7 +126,7 @@ def test_threads_do_not_change_results():
     try:
         for threads in (1, 3):
             parallel.configure(threads=threads)
-            found.append(midas_panel(information, window=40, leads=1).combine().weights)
+            found.append(midas_panel_forecasts(information, window=40, leads=1).combine().weights)
     finally:
         parallel.configure()
     pd.testing.assert_frame_equal(*found, check_exact=True)
@@ -135,4 +139,4 @@ def test_bad_information_is_named(information):
         ({"publication_lags": {"GDP": 1}}, "publication_lags names 'GDP'"),
     ]:
         with pytest.raises(InputError, match=message):
-            midas_panel(replace(information, **change), window=40)
+            midas_panel_forecasts(replace(information, **change), window=40)

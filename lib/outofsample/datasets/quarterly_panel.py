@@ -123,7 +123,7 @@ class QuarterlyPanel:
 
 
 def load_quarterly_panel(
-    data_dir: str | os.PathLike[str] = "", *, firms: int | None = None
+    *, data_dir: str | os.PathLike[str] = "", firms: int | None = None
 ) -> QuarterlyPanel | None:
     """Read `quarterly.csv`, `prices.csv` and `estimates.csv` from the data folder's `firms`.
 
@@ -154,7 +154,7 @@ def load_quarterly_panel(
     ...     Path(folder, "firms").mkdir()
     ...     text = "tic,datadate,rdq,epspxq\\nNA,20050331,20050420,0.25\\n"
     ...     _ = Path(folder, "firms", "quarterly.csv").write_text(text)
-    ...     load_quarterly_panel(folder).quarters["eps"].to_dict()
+    ...     load_quarterly_panel(data_dir=folder).quarters["eps"].to_dict()
     {('NA', Timestamp('2005-03-31 00:00:00')): 0.25}
     """
     folder = source_folder("firms", data_dir)

@@ -3,11 +3,13 @@
 import math
 
 import numpy as np
+import pandas as pd
 from scipy import special
 
-from outofsample._inputs import Data, floats, label, one_of
+from outofsample._inputs import Data, align, floats, label, one_of
 from outofsample.kernels._long_run import BARTLETT, UNIFORM, long_run_covariance
 
+LOSSES = {"squared": np.square, "absolute": np.abs}
 KERNELS = {"bartlett": BARTLETT, "uniform": UNIFORM}
 # Which forecast is the more accurate under the alternative.
 ALTERNATIVES = ("two-sided", "model", "benchmark")
@@ -18,6 +20,22 @@ def same_forecasts(actual: np.ndarray, benchmark: np.ndarray, model: np.ndarray)
     """Whether two forecasts differ by no more than rounding, in whatever unit."""
     errors = np.abs(actual - benchmark).max()
     return bool(np.abs(benchmark - model).max() <= 1e-12 * errors)
+
+
+def loss_differential(
+    actual: Data, benchmark: Data, model: Data, loss: str, minimum: int
+) -> tuple[pd.Series, dict[str, float], bool]:
+    """Benchmark's loss less model's, the mean losses, and whether the forecasts are the same."""
+    cost = LOSSES[one_of("loss", loss, LOSSES)]
+    series = align(actual=actual, benchmark=benchmark, model=model, minimum=minimum)
+    y, first, second = (values.to_numpy() for values in series)
+    differential = pd.Series(cost(y - first) - cost(y - second), index=series[0].index)
+    details = {
+        "benchmark_loss": float(cost(y - first).mean()),
+        "model_loss": float(cost(y - second).mean()),
+        "difference": float(differential.mean()),
+    }
+    return differential, details, same_forecasts(y, first, second)
 
 
 def standard_error(values: np.ndarray, lags: int, kernel: str = "bartlett") -> tuple[float, str]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from outofsample._inputs import Data, _common_sample, _join
+from outofsample._inputs import Data, common_sample, join
 from outofsample.errors import InputError
 
 ROUNDING = 1e-10  # standardised residuals no larger than this are rounding error
@@ -78,13 +78,13 @@ def fit_system(
 
     `complete` drops a last date on which the predictor is unknown.
     """
-    frames = _join({"target": target, name: predictor}, ())
+    frames = join({"target": target, name: predictor}, ())
     index, everything = frames["target"].index, frames["target"].to_numpy()[:, 0].copy()
     begins = int(np.argmax(~np.isnan(everything))) if len(index) else 0
     if begins > 0:  # date 0 needs no target, so a placeholder keeps the predictor's value there
         frames["target"] = frames["target"].copy()
         frames["target"].iloc[begins - 1, 0] = 0.0
-    common = _common_sample(frames, minimum + 1)
+    common = common_sample(frames, minimum + 1)
     x = common[name].to_numpy()[:, 0]
     offset = int(index.get_indexer(common[name].index[1:2])[0])
     stop = offset + len(x) - 1

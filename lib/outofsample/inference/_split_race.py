@@ -7,6 +7,7 @@ import numpy as np
 
 from outofsample._inputs import Data, between, floats, one_of
 from outofsample.inference._predictive import ROUNDING, System, fit_system
+from outofsample.inference._pvalues import share_reaching
 from outofsample.kernels._least_squares import RECURSIVE, nested_forecasts
 from outofsample.kernels._splits import LANES, bootstrap_splits
 from outofsample.parallel import map_tasks
@@ -14,11 +15,6 @@ from outofsample.parallel import map_tasks
 _HISTORIES = ("shared", "full", "unmirrored")
 _FIRST_FORECAST = 3  # a line needs two observations behind it
 _MOST_TASKS = 32  # each task returns a count for every split, so this bounds the memory
-
-
-def bootstrap_pvalue(reached: Data, reps: int) -> Data:
-    """The share of samples, the data among them, with a statistic at least the observed one."""
-    return (1 + reached) / (1 + reps)
 
 
 @dataclass(frozen=True)
@@ -77,7 +73,7 @@ class Race:
             range(0, reps, chunk),
         )
         draws, reached, kept = zip(*outcomes, strict=True)
-        return np.vstack(draws), bootstrap_pvalue(sum(reached), reps), np.hstack(kept)
+        return np.vstack(draws), share_reaching(sum(reached), reps), np.hstack(kept)
 
 
 def run_race(

@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from outofsample._inputs import Data, align, one_of, whole
+from outofsample._inputs import Data, align, whole
 from outofsample.inference._means import (
     IDENTICAL,
     alternative_in_words,
+    loss_differential,
     pair_names,
-    same_forecasts,
     standard_error,
     tail_probability,
 )
@@ -17,8 +17,6 @@ from outofsample.inference.variance import default_lags
 from outofsample.results import TestResult
 
 __all__ = ["diebold_mariano", "out_of_sample_r2"]
-
-_LOSSES = {"squared": np.square, "absolute": np.abs}
 
 
 def out_of_sample_r2(actual: Data, benchmark: Data, model: Data) -> float:
@@ -83,20 +81,19 @@ def diebold_mariano(
     True
     """
     horizon = whole("horizon", horizon)
-    cost = _LOSSES[one_of("loss", loss, _LOSSES)]
     if lags is None:
         lags = horizon - 1 if kernel == "uniform" else default_lags(horizon)
     lags = whole("lags", lags, 0)
-    series = align(actual=actual, benchmark=benchmark, model=model, minimum=max(lags, horizon) + 2)
-    y, first, second = (values.to_numpy() for values in series)
-    n, differential = len(y), cost(y - first) - cost(y - second)
+    minimum = max(lags, horizon) + 2
+    differential, details, same = loss_differential(actual, benchmark, model, loss, minimum)
+    n = len(differential)
 
-    error, note = standard_error(differential, lags, kernel)
-    if same_forecasts(y, first, second):
+    error, note = standard_error(differential.to_numpy(), lags, kernel)
+    if same:
         error, note = math.nan, IDENTICAL
     if small_sample:
         error /= math.sqrt((n + 1 - 2 * horizon + horizon * (horizon - 1) / n) / n)
-    statistic = float(differential.mean()) / error
+    statistic = details["difference"] / error
     names = pair_names(benchmark, model)
     return TestResult(
         name="Diebold-Mariano test",
@@ -105,12 +102,7 @@ def diebold_mariano(
         statistic=statistic,
         pvalue=tail_probability(statistic, alternative, n - 1 if small_sample else math.inf),
         nobs=n,
-        details={
-            "benchmark_loss": float(cost(y - first).mean()),
-            "model_loss": float(cost(y - second).mean()),
-            "difference": float(differential.mean()),
-            "standard_error": error,
-        },
+        details={**details, "standard_error": error},
         choices={
             "horizon": horizon,
             "kernel": kernel,

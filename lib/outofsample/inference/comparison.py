@@ -20,7 +20,7 @@ from outofsample.inference.nested import clark_west
 from outofsample.inference.variance import default_lags
 from outofsample.results import Result
 
-__all__ = ["Comparison", "compare_forecasts"]
+__all__ = ["ComparisonResult", "compare_forecasts"]
 
 _FEWEST = 10
 _WHY_CLARK_WEST = (
@@ -36,7 +36,7 @@ _WHY_DIEBOLD_MARIANO = (
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class Comparison(Result):
+class ComparisonResult(Result):
     """What `compare_forecasts` returns.
 
     Attributes
@@ -184,7 +184,7 @@ def compare_forecasts(
     reps: int = 5000,
     block_size: float | None = None,
     seed: int = 0,
-) -> Comparison:
+) -> ComparisonResult:
     """Ask whether any of several forecasts beats a benchmark, as ``outofsample compare`` does.
 
     Parameters
@@ -207,7 +207,7 @@ def compare_forecasts(
 
     Returns
     -------
-    Comparison
+    ComparisonResult
 
     Examples
     --------
@@ -273,7 +273,7 @@ def compare_forecasts(
     if (1 + reps) * min(size, mcs_size) < 1:
         notes.append(f"{reps} draws are too few for a p-value to reach {min(size, mcs_size):g}.")
     reason = _WHY_CLARK_WEST if nested else _WHY_DIEBOLD_MARIANO
-    return Comparison(
+    return ComparisonResult(
         name="Comparison of forecasts",
         null=f"what the rivals add to {name} has no predictive power" if nested else spa.null,
         alternative="what one of them adds does" if nested else spa.alternative,

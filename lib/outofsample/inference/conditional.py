@@ -21,12 +21,12 @@ from outofsample.inference._means import (
     ALTERNATIVES,
     IDENTICAL,
     alternative_in_words,
+    loss_differential,
     pair_names,
-    same_forecasts,
     standard_error,
     tail_probability,
 )
-from outofsample.inference.accuracy import _LOSSES
+from outofsample.inference._pvalues import simulated_pvalue
 from outofsample.inference.variance import default_lags
 from outofsample.kernels._long_run import BARTLETT, long_run_covariance
 from outofsample.parallel import replicate
@@ -35,22 +35,6 @@ from outofsample.results import TestResult
 __all__ = ["FluctuationResult", "fluctuation_test", "giacomini_white", "rolling_r2"]
 
 _MOST_STEPS = 2000  # a longer sample's limit is simulated on a grid of this many dates
-
-
-def _differential(
-    actual: Data, benchmark: Data, model: Data, loss: str, minimum: int
-) -> tuple[pd.Series, dict[str, float], bool]:
-    """Benchmark's loss less model's, the mean losses, and whether the forecasts are the same."""
-    cost = _LOSSES[one_of("loss", loss, _LOSSES)]
-    series = align(actual=actual, benchmark=benchmark, model=model, minimum=minimum)
-    y, first, second = (values.to_numpy() for values in series)
-    differential = pd.Series(cost(y - first) - cost(y - second), index=series[0].index)
-    details = {
-        "benchmark_loss": float(cost(y - first).mean()),
-        "model_loss": float(cost(y - second).mean()),
-        "difference": float(differential.mean()),
-    }
-    return differential, details, same_forecasts(y, first, second)
 
 
 def _lags_for_mean(horizon: int, n: int) -> int:
@@ -129,7 +113,7 @@ def giacomini_white(
         raise InputError("predictors apply only to the conditional test: add conditional=True")
     least = default_lags(horizon) if lags is None else whole("lags", lags, 0)
     minimum = least + 3 + (horizon + 1 if conditional else 0)
-    differential, details, same = _differential(actual, benchmark, model, loss, minimum)
+    differential, details, same = loss_differential(actual, benchmark, model, loss, minimum)
     if lags is None:
         lags = least if conditional else _lags_for_mean(horizon, len(differential))
     error, note = standard_error(differential.to_numpy(), lags)
@@ -294,7 +278,9 @@ def fluctuation_test(
     one_of("alternative", alternative, ALTERNATIVES)
     sides = {"two-sided": [0, 1], "model": [0], "benchmark": [1]}[alternative]
     least = default_lags(horizon) if lags is None else whole("lags", lags, 0)
-    differential, _, same = _differential(actual, benchmark, model, loss, max(window, least + 3))
+    differential, _, same = loss_differential(
+        actual, benchmark, model, loss, max(window, least + 3)
+    )
     n = len(differential)
     lags = _lags_for_mean(horizon, n) if lags is None else least
     error, note = standard_error(differential.to_numpy(), lags)
@@ -316,7 +302,7 @@ def fluctuation_test(
         null=f"{names[1]} and {names[0]} have the same expected {loss} error at every date",
         alternative=f"at some time, {alternative_in_words(alternative, *names)}",
         statistic=statistic,
-        pvalue=math.nan if note else (1 + int((draws >= statistic).sum())) / (1 + reps),
+        pvalue=simulated_pvalue(draws, statistic),
         nobs=n,
         path=path,
         critical_value=float(np.quantile(draws, 1 - size)),
@@ -332,7 +318,7 @@ def fluctuation_test(
             "kernel": "bartlett",
             "lags": lags,
             "size": size,
-            "draws": reps,
+            "reps": reps,
             "seed": seed,
         },
         note=note,

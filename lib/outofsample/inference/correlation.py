@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from outofsample._inputs import Data, _join, align, between, floats, label, whole
+from outofsample._inputs import Data, align, between, floats, join, label, whole
 from outofsample.errors import InputError
+from outofsample.inference._pvalues import share_reaching
 from outofsample.kernels._correlation import correlation_draws
 from outofsample.kernels._resample import block_lengths
 from outofsample.parallel import replicate
@@ -26,8 +27,8 @@ class CorrelationResult(Result):
     Attributes
     ----------
     table : DataFrame
-        A row for each predictor: its `correlation`, the p-values against a `negative` and against
-        a `positive` correlation, and `nobs`.
+        A row for each predictor: its `correlation`, `pvalue_negative` and `pvalue_positive`, each
+        small when the correlation has that sign, and `nobs`.
     draws : DataFrame, shape (reps, k)
         The correlations in each resample.
     """
@@ -77,14 +78,14 @@ def correlation_test(
     --------
     >>> x, noise = np.random.default_rng(0).normal(size=(2, 200))
     >>> row = correlation_test(x + noise, x, reps=999).table.iloc[0]
-    >>> round(float(row["correlation"]), 2), float(row["positive"])
+    >>> round(float(row["correlation"]), 2), float(row["pvalue_positive"])
     (0.66, 0.001)
     """
     reps, seed = whole("reps", reps), whole("seed", seed, 0)
     if between("block_size", block_size, 0, 1e9) < 1:
         raise InputError(f"block_size must be at least 1, not {block_size!r}")
     if skip_missing:
-        series, frame = _join({"target": target, "predictors": predictors}, ["predictors"]).values()
+        series, frame = join({"target": target, "predictors": predictors}, ["predictors"]).values()
     else:
         series, frame = align(
             target=target, predictors=predictors, tables=["predictors"], minimum=_FEWEST
@@ -112,18 +113,18 @@ def correlation_test(
     valid = np.isfinite(draws).sum(axis=0)
     found = [
         (x * y).sum(axis=0) / np.maximum(nobs, 1),
-        (1 + (draws >= 0).sum(axis=0)) / (1 + valid),
-        (1 + (draws <= 0).sum(axis=0)) / (1 + valid),
+        share_reaching((draws >= 0).sum(axis=0), valid),
+        share_reaching((draws <= 0).sum(axis=0), valid),
     ]
     columns = np.where(defined, found, np.nan)
-    table = dict(zip(["correlation", "negative", "positive"], columns, strict=True))
+    table = dict(zip(["correlation", "pvalue_negative", "pvalue_positive"], columns, strict=True))
     undefined = ", ".join(str(name) for name in frame.columns[~defined])
     return CorrelationResult(
         name="Stationary-bootstrap test of a correlation",
         null=f"{label(target, 'the target')} is uncorrelated with the predictor",
         alternative="the correlation is negative, or it is positive: two one-sided tests",
         nobs=int(nobs.max(initial=0)),
-        choices={"draws": reps, "mean block length": block_size, "seed": seed},
+        choices={"reps": reps, "block_size": block_size, "seed": seed},
         note=undefined and f"Constant, or fewer than {_FEWEST} observations: {undefined}.",
         table=pd.DataFrame({**table, "nobs": nobs}, index=frame.columns),
         draws=pd.DataFrame(draws, columns=frame.columns, copy=False),

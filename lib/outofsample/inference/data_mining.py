@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from outofsample._inputs import Data, _join, label, one_of, whole
+from outofsample._inputs import Data, join, label, one_of, whole
 from outofsample.errors import InputError
-from outofsample.inference._split_race import bootstrap_pvalue, run_race
+from outofsample.inference._pvalues import share_reaching, simulated_pvalue
+from outofsample.inference._split_race import run_race
 from outofsample.results import Result, TestResult
 
 __all__ = ["DataMiningResult", "data_mining_tests"]
@@ -64,7 +65,7 @@ def _step_down(observed: np.ndarray, draws: np.ndarray) -> np.ndarray:
     rising = np.argsort(observed, kind="stable")
     reached = (np.maximum.accumulate(draws[:, rising], axis=1) >= observed[rising]).sum(axis=0)
     adjusted = np.empty(len(observed))
-    adjusted[rising[::-1]] = np.maximum.accumulate(bootstrap_pvalue(reached[::-1], len(draws)))
+    adjusted[rising[::-1]] = np.maximum.accumulate(share_reaching(reached[::-1], len(draws)))
     return adjusted
 
 
@@ -119,7 +120,7 @@ def data_mining_tests(
     """
     reps, seed = whole("reps", reps), whole("seed", seed, 0)
     joint = one_of("resampling", resampling, ("joint", "independent")) == "joint"
-    y, table = _join({"target": target, "predictors": predictors}, ["predictors"]).values()
+    y, table = join({"target": target, "predictors": predictors}, ["predictors"]).values()
     if table.columns.empty:
         raise InputError("predictors has no columns")
     races = {
@@ -140,7 +141,7 @@ def data_mining_tests(
     usable = np.array([not race.undefined for race in races.values()])
     for statistic in ("t_squared", "mean", "max"):
         at = _STATISTICS.index(statistic)
-        own = bootstrap_pvalue((draws[at] >= observed[at]).sum(axis=0), reps)
+        own = share_reaching((draws[at] >= observed[at]).sum(axis=0), reps)
         found = {"": observed[at], "_pvalue": own, "_adjusted": _step_down(observed[at], draws[at])}
         for suffix, values in found.items():
             column = np.full(len(races), math.nan)
@@ -163,7 +164,7 @@ def data_mining_tests(
         if tested:
             at = _STATISTICS.index(statistic)
             value, pooled[key] = float(pool(observed[at])), pool(draws[at], axis=1)
-            pvalue = bootstrap_pvalue(int((pooled[key] >= value).sum()), reps)
+            pvalue = simulated_pvalue(pooled[key], value)
         tests[key] = TestResult(name=f"{name} test", statistic=value, pvalue=pvalue, **shared)
     return DataMiningResult(
         name="Tests of predictability that allow for data mining",

@@ -11,11 +11,12 @@ from scipy.special import chdtrc, log_ndtr, polygamma
 from outofsample import parallel
 from outofsample._inputs import Data, align, one_of, whole
 from outofsample.errors import InputError
+from outofsample.inference._pvalues import simulated_pvalue
 from outofsample.kernels._jit import Floats
 from outofsample.results import Result
 
 __all__ = [
-    "Diagnostics",
+    "DiagnosticsResult",
     "autocorrelations",
     "goodness_of_fit",
     "portmanteau",
@@ -27,7 +28,7 @@ _DISTANCES = ["Anderson-Darling", "Cramér-von Mises", "Kolmogorov-Smirnov", "Ku
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class Diagnostics(Result):
+class DiagnosticsResult(Result):
     """A `Result` of related tests, applied to each column of a table separately.
 
     Attributes
@@ -60,10 +61,10 @@ def _standardised(series: Data, minimum: int) -> tuple[pd.Index, Floats]:
 
 def _result(
     names: pd.Index, tests: list[str], statistics: Floats, pvalues: Floats, **about: Any
-) -> Diagnostics:
+) -> DiagnosticsResult:
     undefined = np.isnan(statistics)
     count = undefined.any(axis=1).sum()
-    return Diagnostics(
+    return DiagnosticsResult(
         statistics=pd.DataFrame(statistics, names, tests),
         pvalues=pd.DataFrame(np.where(undefined, np.nan, pvalues), names, tests),
         note=f"Undefined for {count} series with too little variation." if count else "",
@@ -93,7 +94,7 @@ def _distances(x: Floats, family: str, fit: bool) -> Floats:
 
 def goodness_of_fit(
     series: Data, family: str, *, refit: bool = True, reps: int = 9999, seed: int = 0
-) -> Diagnostics:
+) -> DiagnosticsResult:
     """Five tests that independent observations come from a Laplace or a normal distribution.
 
     Location and scale are estimated by maximum likelihood, and p-values come from a parametric
@@ -126,17 +127,16 @@ def goodness_of_fit(
         return _distances(getattr(rng, family)(size=(stop - start, n)), family, refit)
 
     observed, null = _distances(x, family, True), parallel.replicate(draw, reps, chunk=128)
-    smaller = [np.searchsorted(np.sort(null[:, j]), observed[:, j]) for j in range(5)]
     return _result(
         names,
         _DISTANCES,
         observed,
-        (1 + reps - np.column_stack(smaller)) / (1 + reps),
+        np.column_stack([simulated_pvalue(null[:, j], observed[:, j]) for j in range(5)]),
         name="Goodness of fit",
         null=f"the observations are independent draws from a {_FAMILIES[family]} distribution",
         alternative="they have another distribution",
         nobs=n,
-        choices={"draws": reps, "refitted": refit, "seed": seed},
+        choices={"reps": reps, "refit": refit, "seed": seed},
     )
 
 
@@ -158,7 +158,7 @@ def autocorrelations(series: Data, *, lags: int) -> pd.DataFrame:
     return pd.DataFrame(_autocorrelations(x, lags), names, pd.RangeIndex(1, lags + 1, name="lag"))
 
 
-def portmanteau(series: Data, *, lags: int) -> Diagnostics:
+def portmanteau(series: Data, *, lags: int) -> DiagnosticsResult:
     """The Ljung-Box (1978) and Box-Pierce (1970) tests that the first autocorrelations are zero.
 
     Parameters
@@ -189,7 +189,7 @@ def portmanteau(series: Data, *, lags: int) -> Diagnostics:
     )
 
 
-def priestley_subba_rao(series: Data, *, blocks: int = 2, tapers: int = 3) -> Diagnostics:
+def priestley_subba_rao(series: Data, *, blocks: int = 2, tapers: int = 3) -> DiagnosticsResult:
     """The test of Priestley and Subba Rao (1969) that a series' spectrum does not change.
 
     The spectrum of each block of dates is estimated with sine tapers, at frequencies far enough

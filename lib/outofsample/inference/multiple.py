@@ -18,6 +18,7 @@ import pandas as pd
 from outofsample._inputs import Data, between, one_of
 from outofsample.errors import InputError
 from outofsample.inference._losses import Losses
+from outofsample.inference._pvalues import share_reaching
 from outofsample.kernels._multiple import count_reaching, raise_to_range
 from outofsample.results import Result, TestResult
 
@@ -101,7 +102,7 @@ def _superiority(
     for name in recentrings:
         centres = np.where(ratios < thresholds[name], gaps, 0.0)
         count = count_reaching(sample.draws, benchmark, weights, centres, statistic * _TIE)
-        pvalues[name] = (1 + count) / (1 + sample.draws.shape[1])
+        pvalues[name] = share_reaching(count, sample.draws.shape[1])
     return statistic, pvalues
 
 
@@ -279,7 +280,7 @@ def _mcs(sample: Losses, size: float) -> MCSResult:
     present[order[-1]] = 1
     for model, statistic in zip(order[-2::-1], statistics[::-1], strict=True):
         raise_to_range(sample.draws, model, weights[model] * present, largest)
-        pvalues[model] = (1 + np.count_nonzero(largest >= statistic * _TIE)) / (1 + reps)
+        pvalues[model] = share_reaching(np.count_nonzero(largest >= statistic * _TIE), reps)
         present[model] = 1
     pvalues[order] = np.maximum.accumulate(pvalues[order])
 

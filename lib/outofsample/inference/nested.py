@@ -12,6 +12,7 @@ from outofsample.inference._means import (
     standard_error,
     tail_probability,
 )
+from outofsample.inference._pvalues import simulated_pvalue
 from outofsample.inference.limits import limit_draws
 from outofsample.inference.variance import default_lags
 from outofsample.results import TestResult
@@ -121,7 +122,7 @@ def _ratio_test(
         note = "The model makes no errors, so there is nothing to scale the statistic by."
     if not note:
         statistic = float(gain / np.mean(second**2))
-        pvalue = (1 + int((draws >= statistic).sum())) / (1 + reps)
+        pvalue = simulated_pvalue(draws, statistic)
     null, alternative = _hypotheses(benchmark, model)
     return TestResult(
         name=f"{name} test",

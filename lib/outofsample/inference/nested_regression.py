@@ -8,6 +8,7 @@ from scipy import special
 
 from outofsample._inputs import Data, align, align_lagged, floats, one_of, whole
 from outofsample.errors import InputError
+from outofsample.inference._pvalues import simulated_pvalue
 from outofsample.inference.limits import _nuisance_weights, limit_draws
 from outofsample.inference.variance import default_lags
 from outofsample.kernels._least_squares import SCHEMES, nested_forecasts
@@ -72,10 +73,6 @@ def _result(name: str, statistic: float, pvalue: float, **rest: Any) -> TestResu
         note="The statistic has no variance on these data." if undefined else "",
         **rest,
     )
-
-
-def _share_above(draws: Data, statistic: float) -> float:
-    return (1 + int(np.sum(draws >= statistic))) / (1 + len(draws))
 
 
 def chao_corradi_swanson(
@@ -187,7 +184,7 @@ def clark_mccracken(
     return _result(
         f"{statistic} against its Clark-McCracken limit",
         value,
-        _share_above(draws, value),
+        simulated_pvalue(draws, value),
         nobs=len(first),
         details={
             "critical_values": tuple(draws.quantile([0.90, 0.95, 0.99])),
@@ -262,7 +259,7 @@ def wild_bootstrap(
     return _result(
         f"{statistic} against a wild bootstrap",
         observed,
-        _share_above(draws, observed),
+        simulated_pvalue(draws, observed),
         nobs=count,
         details={"critical_values": tuple(np.quantile(draws, [0.90, 0.95, 0.99]).tolist())},
         choices={

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.stats import mannwhitneyu
 
-from outofsample._inputs import Data, _join, align, label, one_of
+from outofsample._inputs import Data, align, join, label, one_of
 from outofsample.errors import InputError
 from outofsample.results import TestResult
 
@@ -12,7 +12,14 @@ __all__ = ["maser", "maser_by_firm"]
 
 _FEWEST = 8
 _ZEROS = ("drop", "keep")
-_COLUMNS = ["maser", "p_model", "p_benchmark", "statistic", "model_median", "benchmark_median"]
+_COLUMNS = [
+    "maser",
+    "pvalue_model",
+    "pvalue_benchmark",
+    "statistic",
+    "model_median",
+    "benchmark_median",
+]
 
 
 def _scaled(values: np.ndarray, zeros: str) -> tuple[np.ndarray, np.ndarray]:
@@ -75,14 +82,14 @@ def maser(
         raise InputError(f"scale is non-zero on {kept.sum()} dates, and {_FEWEST} are needed")
     found = dict(zip(_COLUMNS, _compare(errors[:1], errors[1:])[0], strict=True))
     ours, theirs = label(model, "the model"), label(benchmark, "the benchmark")
-    statistic, pvalue = float(found.pop("statistic")), float(found.pop("p_model"))
-    del found["p_benchmark"]
+    statistic, pvalue = float(found.pop("statistic")), float(found.pop("pvalue_model"))
+    del found["pvalue_benchmark"]
     return TestResult(
         name="Mann-Whitney test of absolute scaled errors",
         null=f"the scaled errors of {ours} and {theirs} have the same distribution",
         alternative=f"those of {ours} tend to be smaller",
         nobs=int(kept.sum()),
-        choices={"zero scales": f"{zeros} ({(series[3] == 0).sum()} found)"},
+        choices={"zeros": f"{zeros} ({(series[3] == 0).sum()} found)"},
         note="The two sets of scaled errors are identical." if np.isnan(pvalue) else "",
         statistic=statistic,
         pvalue=pvalue,
@@ -111,7 +118,7 @@ def maser_by_firm(
     -------
     DataFrame
         A row for each firm with at least eight dates: `maser`, `nobs`, and the one-sided p-values
-        `p_model` and `p_benchmark`, each small when that forecast is the better.
+        `pvalue_model` and `pvalue_benchmark`, each small when that forecast is the better.
 
     Examples
     --------
@@ -124,7 +131,7 @@ def maser_by_firm(
     for name, values in inputs.items():
         if not isinstance(values, pd.Series) or values.index.nlevels != 2:
             raise InputError(f"{name} must be a Series indexed by firm and date")
-    frames = list(_join(inputs, ()).values())
+    frames = list(join(inputs, ()).values())
     errors, kept = _scaled(np.hstack(frames), zeros)
     index = frames[0].index
     codes, firms = index.codes[0][kept], index.levels[0]

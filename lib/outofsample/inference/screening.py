@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from outofsample._inputs import Data, _join, between, label, whole
+from outofsample._inputs import Data, between, join, label, whole
 from outofsample.errors import InputError
 from outofsample.inference._wording import p_text, some
 from outofsample.inference.data_mining import DataMiningResult, data_mining_tests
@@ -15,11 +15,11 @@ from outofsample.inference.predictive_regression import amihud_hurvich
 from outofsample.inference.splits import split_invariant
 from outofsample.results import Result
 
-__all__ = ["Screening", "screen_predictors"]
+__all__ = ["ScreeningResult", "screen_predictors"]
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class Screening(Result):
+class ScreeningResult(Result):
     """What `screen_predictors` returns.
 
     Attributes
@@ -98,7 +98,7 @@ def screen_predictors(
     reps: int = 9999,
     seed: int = 0,
     skip_unusable: bool = False,
-) -> Screening:
+) -> ScreeningResult:
     """Ask whether any predictor beats the historical mean, as ``outofsample predictability`` does.
 
     Each predictor is tested alone, one period ahead, on all the dates it shares with the target.
@@ -117,7 +117,7 @@ def screen_predictors(
 
     Returns
     -------
-    Screening
+    ScreeningResult
 
     Examples
     --------
@@ -129,7 +129,7 @@ def screen_predictors(
     """
     trim, size = between("trim", trim, 0, 0.5), between("size", size, 0, 1)
     reps, name = whole("reps", reps), label(target, "the target")
-    frames = _join({"target": target, "predictors": predictors}, ["predictors"])
+    frames = join({"target": target, "predictors": predictors}, ["predictors"])
     y, x = frames["target"].iloc[:, 0].rename(name), frames["predictors"]
     faults = {column: why for column in x if (why := _unusable(y, x[column], trim))}
     if faults and (not skip_unusable or len(faults) == x.shape[1]):
@@ -174,7 +174,7 @@ def screen_predictors(
         )
     if (1 + reps) * size < 1:
         notes.append(f"{reps} draws are too few for a p-value to reach {size:g}.")
-    return Screening(
+    return ScreeningResult(
         name="Screening of predictors",
         null=mining.null,
         alternative=mining.alternative,

@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from outofsample._inputs import Data, between, label, whole
-from outofsample.inference._split_race import bootstrap_pvalue, run_race
+from outofsample.inference._pvalues import simulated_pvalue
+from outofsample.inference._split_race import run_race
 from outofsample.results import Result, TestResult
 
 __all__ = ["SplitInvariantResult", "split_invariant"]
@@ -123,11 +124,10 @@ def split_invariant(
 
     def test(column: int, name: str, **details: Any) -> TestResult:
         statistic = float(race.summary[column])
-        pvalue = bootstrap_pvalue(int((draws[:, column] >= statistic).sum()), reps)
         return TestResult(
             name=f"Split-invariant {name} test",
             statistic=statistic,
-            pvalue=math.nan if race.undefined else pvalue,
+            pvalue=simulated_pvalue(draws[:, column], statistic),
             details=details,
             **shared,
         )

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from outofsample._inputs import Data, _join, between, floats, one_of, whole
+from outofsample._inputs import Data, between, floats, join, one_of, whole
 from outofsample.errors import InputError
 from outofsample.models._calendar import check_finite
 
@@ -83,7 +83,7 @@ def combine_forecasts(
     5    0.8  0.2
     """
     rule = _Rule(method, warm_up, max_factors, discount)
-    outcomes, table = _join({"actual": actual, "forecasts": forecasts}, ["forecasts"]).values()
+    outcomes, table = join({"actual": actual, "forecasts": forecasts}, ["forecasts"]).values()
     y, f = floats(outcomes)[:, 0], floats(table)
     check_finite("actual", y, table.index)
     check_finite("forecasts", f, table.index)

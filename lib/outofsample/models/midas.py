@@ -15,10 +15,10 @@ from outofsample.models._calendar import (
     month_end,
 )
 
-__all__ = ["adl_midas", "almon_weights"]
+__all__ = ["midas_forecasts", "almon_weights"]
 
 
-def adl_midas(
+def midas_forecasts(
     target: pd.Series,
     predictor: pd.Series | pd.DataFrame | None = None,
     *,
@@ -82,7 +82,7 @@ def adl_midas(
     >>> months = pd.period_range("2000-01", periods=120, freq="M")
     >>> x = pd.Series(np.random.default_rng(0).normal(size=120), months)
     >>> y = x.cumsum().groupby(months.asfreq("Q")).last()
-    >>> last = adl_midas(y, x, window=24, leads=3).iloc[-1]
+    >>> last = midas_forecasts(y, x, window=24, leads=3).iloc[-1]
     >>> str(last.name), str(last["origin"].date()), bool(np.isclose(last["forecast"], y.iloc[-1]))
     ('2009Q4', '2009-12-31', True)
     """

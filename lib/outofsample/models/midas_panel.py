@@ -15,7 +15,7 @@ from outofsample.models._calendar import Monthly, Quarters, by_month, check_fini
 from outofsample.models.combination import Combination, _combination, _Rule
 from outofsample.parallel import map_tasks
 
-__all__ = ["InformationSet", "PanelForecasts", "midas_panel"]
+__all__ = ["InformationSet", "PanelForecasts", "midas_panel_forecasts"]
 
 _CHUNK = 16  # firms in a task
 
@@ -141,7 +141,7 @@ def _runs(index: pd.MultiIndex) -> list[slice]:
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class PanelForecasts:
-    """What `midas_panel` returns. Everything is indexed by firm and target quarter.
+    """What `midas_panel_forecasts` returns. Everything is indexed by firm and target quarter.
 
     Attributes
     ----------
@@ -200,7 +200,7 @@ class PanelForecasts:
         return replace(combined, forecast=combined.forecast + latest)
 
 
-def midas_panel(
+def midas_panel_forecasts(
     information: InformationSet,
     *,
     window: int,
@@ -210,7 +210,7 @@ def midas_panel(
     seasonal: bool = True,
     weighting: str = "unrestricted",
 ) -> PanelForecasts:
-    """Run `outofsample.models.midas.adl_midas`, with the same options, on each firm and predictor.
+    """Run `outofsample.models.midas.midas_forecasts`, with the same options, on each firm and predictor.
 
     A firm with too little data for a regression gets NaN there. It is an error only if no firm
     can be forecast at all.
@@ -219,7 +219,7 @@ def midas_panel(
     --------
     >>> from outofsample.datasets.earnings_predictors import information_set
     >>> from outofsample.simulation.quarterly_panel import simulate_quarterly_panel
-    >>> run = midas_panel(information_set(simulate_quarterly_panel(firms=2)), window=40, leads=3)
+    >>> run = midas_panel_forecasts(information_set(simulate_quarterly_panel(firms=2)), window=40, leads=3)
     >>> run.forecasts.shape, run.combine().weights.shape
     ((192, 14), (192, 14))
     """

@@ -65,11 +65,12 @@ def count(tables: Iterable[Table]) -> Counter[str]:
 def in_words(tables: Iterable[Table]) -> str:
     counts = count(tables)
     judged = counts["reproduced"] + counts["differs"]
-    share = f" ({counts['reproduced'] / judged:.1%})" if judged else ""
-    return (
-        f"{counts['reproduced']:,} of {judged:,} judged cells reproduced{share}; "
-        f"{counts['other data']:,} more on other data"
-    )
+    if not judged:
+        return f"no cell is judged, and {counts['other data']:,} rest on other data"
+    share = counts["reproduced"] / judged
+    text = f"{counts['reproduced']:,} of {judged:,} judged cells are reproduced ({share:.1%})"
+    other = f", and {counts['other data']:,} more rest on other data"
+    return text + other * bool(counts["other data"])
 
 
 def _row(heading: str, tables: list[Table]) -> str:

@@ -58,11 +58,11 @@ def _relink(text: str, page: str, pages: set[str], parts: set[str]) -> str:
 def _scorecard(what: str, root: str, tables: list[scores.Table], titles: Mapping[str, str]) -> str:
     """What stands in for `<!-- scorecard: totals -->`, `all`, or the name of a part."""
     if what == "totals":
-        summary = f"In this build: {scores.in_words(tables)}."
+        summary = f"In this build {scores.in_words(tables)}."
         return f"{summary}\n\n{scores.totals_html(tables, titles, root)}\n"
     if what != "all":
         own = [table for table in tables if table.paper == what]
-        return f"In this build: {scores.in_words(own)}.\n\n{scores.tables_html(own, root)}\n"
+        return f"In this build {scores.in_words(own)}.\n\n{scores.tables_html(own, root)}\n"
     sections = []
     for paper, title in titles.items():
         if own := [table for table in tables if table.paper == paper]:

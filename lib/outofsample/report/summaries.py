@@ -13,8 +13,8 @@ from outofsample.inference._wording import some
 
 if TYPE_CHECKING:
     from outofsample.datasets.folder import Dataset
-    from outofsample.inference.comparison import Comparison
-    from outofsample.inference.screening import Screening
+    from outofsample.inference.comparison import ComparisonResult
+    from outofsample.inference.screening import ScreeningResult
 
 __all__ = ["Summary", "comparison_tables", "describe_sample", "figure_label", "screening_tables"]
 
@@ -132,7 +132,7 @@ def figure_label(name: object) -> str:
     return " " * text.startswith("_") + text.replace("$", r"\$")
 
 
-def comparison_tables(result: "Comparison") -> list[Summary]:
+def comparison_tables(result: "ComparisonResult") -> list[Summary]:
     """Accuracy and pairwise tests, the sign test if it is defined, SPA and the confidence set."""
     table, choices = result.table, result.choices
     benchmark = some(table.index[:1])
@@ -189,7 +189,7 @@ def comparison_tables(result: "Comparison") -> list[Summary]:
     return [accuracy, *[direction] * bool(table["sign_pvalue"].notna().any()), *together]
 
 
-def screening_tables(result: "Screening") -> list[Summary]:
+def screening_tables(result: "ScreeningResult") -> list[Summary]:
     """The regressions, the split-invariant tests, and the tests that allow for data mining."""
     choices, mining = result.choices, result.data_mining
     tests = {

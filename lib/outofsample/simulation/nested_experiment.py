@@ -9,6 +9,7 @@ from scipy import special
 
 from outofsample._inputs import between, one_of, whole
 from outofsample.errors import InputError
+from outofsample.inference._pvalues import share_reaching, simulated_pvalue
 from outofsample.inference.limits import _integrals, _nuisance_weights
 from outofsample.inference.variance import default_lags
 from outofsample.kernels._least_squares import SCHEMES
@@ -61,23 +62,17 @@ def _frame(blocks: dict[str, np.ndarray], schemes: Sequence[str], ends: list[int
     return pd.DataFrame(values.reshape(len(values), -1), columns=columns)
 
 
-def _share_at_least(draws: np.ndarray, observed: np.ndarray) -> np.ndarray:
-    """P-values of many statistics against one set of draws."""
-    below = np.searchsorted(np.sort(draws), observed)
-    return (1 + len(draws) - below) / (1 + len(draws))
-
-
 def _limit_pvalues(integrals: np.ndarray, weights: np.ndarray, observed: np.ndarray) -> np.ndarray:
     """P-values of MSPE-adjusted, each against the limit with its own replication's weights."""
     signal, noise = np.ascontiguousarray(integrals.transpose(1, 2, 0))
     if len(signal) == 1:  # a lone weight cancels from a t-ratio
-        return _share_at_least(signal[0] / np.sqrt(noise[0]), observed)
+        return simulated_pvalue(signal[0] / np.sqrt(noise[0]), observed)
 
     def count(start: int, stop: int) -> np.ndarray:
         own = weights[start:stop]
         return (own @ signal >= observed[start:stop, None] * np.sqrt(own**2 @ noise)).sum(axis=1)
 
-    return (1 + replicate(count, len(observed), chunk=32)) / (1 + len(integrals))
+    return share_reaching(replicate(count, len(observed), chunk=32), len(integrals))
 
 
 def nested_experiment(
@@ -163,7 +158,7 @@ def nested_experiment(
         for rep, sample in enumerate(samples(start, stop), start):
             copies = wild_samples(sample, own, extra, seed, rep, 0, draws)
             values = sample_statistics(copies, design, codes, counts)
-            above = (1 + (values >= observed[rep]).sum(axis=0)) / (1 + draws)
+            above = share_reaching((values >= observed[rep]).sum(axis=0), draws)
             rows.append(values if bootstrap == "warp" else above)
         return np.array(rows)
 
@@ -172,6 +167,6 @@ def nested_experiment(
         if bootstrap == "warp":
             pooled, found = found.reshape(-1, *observed.shape[1:]), np.empty(observed.shape)
             for cell in np.ndindex(observed.shape[1:]):
-                found[:, *cell] = _share_at_least(pooled[:, *cell], observed[:, *cell])
+                found[:, *cell] = simulated_pvalue(pooled[:, *cell], observed[:, *cell])
         pvalues |= {f"{name}, bootstrap": found[..., i] for i, name in enumerate(_STATISTICS)}
     return NestedExperiment(_frame(statistics, schemes, ends), _frame(pvalues, schemes, ends))
