@@ -149,39 +149,8 @@ def tab(chromium, built):
     assert not found, "\n".join(found)
 
 
-INSPECT = r"""async () => {
-  document.querySelectorAll("details").forEach(fold => { fold.open = true; });
-  await window.MathJax?.startup?.promise;
-  await document.fonts.ready;
-  const found = [], all = selector => [...document.querySelectorAll(selector)];
-  const page = document.documentElement;
-  if (page.scrollWidth > page.clientWidth) found.push(`scrolls sideways: ${page.scrollWidth}px`);
-  for (const math of all("article .math")) {
-    const red = math.querySelector("mjx-merror, [mathcolor=red]");
-    if (red || !math.querySelector("mjx-container")) found.push(`mathematics: ${math.textContent}`);
-  }
-  const prose = document.querySelector("article")?.cloneNode(true);
-  prose?.querySelectorAll("pre, code, .math, script, style").forEach(part => part.remove());
-  const raw = prose?.textContent.match(/.{0,30}(\$\$|\$\S*[\\_^]|\\[a-z]{3,}|\{glue|\{cite|:::|\*\*\w+\*\*).{0,30}/);
-  if (raw) found.push(`markup left showing: ${raw[0]}`);
-  if (all(".stderr, .traceback").length) found.push("a warning or traceback in an output");
-  if (all("article img").some(image => !image.naturalWidth)) found.push("a broken image");
-
-  const channels = colour => colour.match(/[\d.]+/g).map(Number);
-  const luminance = colour => channels(colour).slice(0, 3)
-    .reduce((sum, c, i) => sum + [0.2126, 0.7152, 0.0722][i] * (c / 255) ** 2.2, 0.05);
-  for (const cell of all("article td, article td small, article th, .oos-note, .oos-caption")) {
-    let behind = cell;
-    const ground = () => getComputedStyle(behind).backgroundColor;
-    while (behind !== document.body && (channels(ground())[3] ?? 1) < 1) behind = behind.parentElement;
-    const ratio = luminance(getComputedStyle(cell).color) / luminance(ground());
-    if (Math.max(ratio, 1 / ratio) < 4.5) { found.push(`faint text: ${cell.textContent}`); break; }
-  }
-  return found;
-}"""
-
-
-def test_every_page_in_a_browser(tab, built):
+def test_every_page_in_a_browser(tab, built, root):
+    inspection = (root / "tests" / "inspect_page.js").read_text()
     page, complain = tab
     names = [file.relative_to(built / "html").as_posix() for file in built.glob("html/**/*.html")]
     names = sorted(name for name in names if not name.startswith("_"))
@@ -189,7 +158,7 @@ def test_every_page_in_a_browser(tab, built):
     for name in names:
         page.goto(name)
         assert page.evaluate("document.documentElement.dataset.theme") == "dark"
-        for problem in page.evaluate(INSPECT):
+        for problem in page.evaluate(inspection):
             complain(problem)
 
 

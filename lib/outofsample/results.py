@@ -10,12 +10,8 @@ __all__ = ["Result", "TestResult"]
 
 
 def _label(key: str) -> str:
-    words = (
-        key.replace("_", " ")
-        .replace("mspe", "MSPE")
-        .replace("maser", "MASER")
-        .replace("ols", "OLS")
-    )
+    words = " ".join(w.upper() if w in ("mspe", "maser", "ols") else w for w in key.split("_"))
+    words = words.replace("r squared", "R²")
     return words[:1].upper() + words[1:]
 
 

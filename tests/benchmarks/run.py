@@ -32,7 +32,7 @@ def best_time(function, clock, patience=2.0):
 
 
 def peak_megabytes(function):
-    """Numba allocates through Python, so tracemalloc sees the kernels' arrays as well as NumPy's."""
+    """Numba allocates through Python, so tracemalloc sees the kernels' arrays too."""
     tracemalloc.start()
     function()
     peak = tracemalloc.get_traced_memory()[1]

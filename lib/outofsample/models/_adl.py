@@ -1,4 +1,4 @@
-"""The regressions behind `midas` and `midas_panel_forecasts`, on arrays."""
+"""The regressions behind `midas` and `midas_panel`, on arrays."""
 
 import functools
 from dataclasses import dataclass

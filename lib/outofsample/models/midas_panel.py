@@ -210,7 +210,7 @@ def midas_panel_forecasts(
     seasonal: bool = True,
     weighting: str = "unrestricted",
 ) -> PanelForecasts:
-    """Run `outofsample.models.midas.midas_forecasts`, with the same options, on each firm and predictor.
+    """Run `~outofsample.models.midas.midas_forecasts` on each firm and predictor.
 
     A firm with too little data for a regression gets NaN there. It is an error only if no firm
     can be forecast at all.
@@ -219,7 +219,8 @@ def midas_panel_forecasts(
     --------
     >>> from outofsample.datasets.earnings_predictors import information_set
     >>> from outofsample.simulation.quarterly_panel import simulate_quarterly_panel
-    >>> run = midas_panel_forecasts(information_set(simulate_quarterly_panel(firms=2)), window=40, leads=3)
+    >>> information = information_set(simulate_quarterly_panel(firms=2))
+    >>> run = midas_panel_forecasts(information, window=40, leads=3)
     >>> run.forecasts.shape, run.combine().weights.shape
     ((192, 14), (192, 14))
     """

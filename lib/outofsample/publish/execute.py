@@ -45,7 +45,7 @@ class _Kernel(AsyncKernelManager):
         command = [sys.executable, "-P", "-m", "ipykernel_launcher", "-f", "{connection_file}"]
         return KernelSpec(argv=[*command, "--log-level=ERROR"], language="python")
 
-    async def start_kernel(self, **options: Any) -> None:
+    async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
         await super().start_kernel(**{**options, "env": self.environment})
 
 

@@ -44,9 +44,12 @@ def _fold_solutions(cells: list[Any]) -> list[Any]:
     """Put each run of cells tagged `solution` in one dropdown."""
     folded = []
     for is_solution, run in itertools.groupby(cells, lambda cell: has_tag(cell, "solution")):
-        opening = '<details class="oos-fold oos-solution"><summary>Solution</summary>'
-        before, after = (nbformat.v4.new_markdown_cell(text) for text in (opening, "</details>"))
-        folded += [before, *run, after] if is_solution else list(run)
+        if is_solution:
+            opening = '<details class="oos-fold oos-solution"><summary>Solution</summary>'
+            before, after = map(nbformat.v4.new_markdown_cell, (opening, "</details>"))
+            folded += [before, *run, after]
+        else:
+            folded += run
     return folded
 
 

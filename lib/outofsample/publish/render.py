@@ -28,7 +28,7 @@ def render(files: Mapping[str, bytes], work: Path) -> dict[str, bytes]:
     if previous == state and html.is_dir():
         return read_tree(html)
 
-    # Without a stamp the last run failed or was cut short, and Sphinx would not repeat its warnings.
+    # No stamp means a failed or interrupted run, whose warnings Sphinx would not repeat.
     stamp.unlink(missing_ok=True)
     shutil.rmtree(html / "_static" if previous.startswith(layout) else site, ignore_errors=True)
     for name in read_tree(stage).keys() - files.keys():

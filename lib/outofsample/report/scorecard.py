@@ -109,7 +109,8 @@ def _score(
 ) -> tuple[dict[tuple[int, int], _Cell], list[str]]:
     """The verdict on each position of `computed` that the paper prints, and the rules used."""
     printed = _printed(paper, table)
-    cells, rules = {}, {}
+    cells = {}
+    rules: dict[str, None] = {}
     for i, row in enumerate(computed.index):
         for j, column in enumerate(computed.columns):
             key = _joined(row), _joined(column)
