@@ -111,7 +111,7 @@ chapter.figure(
     figure,
     caption=f"{firm}, one of the {label.removeprefix('the ')}. The correlation is "
     f"{found['correlation']:.2f}, and the p-value, the share of the histogram left of zero, is "
-    f"{found['positive']:.4f}.",
+    f"{found['pvalue_positive']:.4f}.",
     alt="Two standardised series over time, and a histogram of their resampled correlations.",
 )
 
