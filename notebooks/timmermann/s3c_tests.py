@@ -350,8 +350,9 @@ chapter.glue(
 #
 # ### Why do even the simple rows differ?
 #
-# These forecasts stay close to the bill rate for years, so a few hundredths of a percent, in the
-# forecast or in the rate, can turn many calls round. Two such details are in doubt. The paper's
+# These forecasts of the excess return stay near zero for years, so a few hundredths of a percent,
+# in the forecast or in the bill rate, can turn many calls round.
+# Two such details are in doubt. The paper's
 # recursive windows [seem to begin in 1950](s3a_forecasters.py), and it does not name its bill rate.
 # We recompute the 48 cells of the four simple models from both starts, with French's one-month
 # bill return and with the three-month bill yield in FRED-MD.
