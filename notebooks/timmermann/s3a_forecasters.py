@@ -42,7 +42,7 @@ from outofsample.models.factors import PrincipalComponents, transform_panel
 from outofsample.models.nonlinear import network_forecasts, star_forecasts
 from outofsample.models.smoothing import smoothing_forecasts
 from outofsample.models.suite import (
-    combine,
+    add_combinations,
     forecast_table,
     from_rule,
     insanity_filter,
@@ -240,7 +240,9 @@ for name, target in returns.items():
             target, forecasters, window=window, scheme=scheme.lower(), raw=True
         )
         sane = insanity_filter(target, raw[name, scheme])
-        forecasts[name, scheme] = combine(target, sane, window=memory).loc[first:]
+        forecasts[name, scheme] = add_combinations(target, sane, window=memory).loc[
+            first:
+        ]
 
 # %% tags=["hide-input"]
 stand_ins = market.frame.attrs["stand_ins"]

@@ -16,7 +16,7 @@ from outofsample.models.factors import PrincipalComponents, transform_panel
 from outofsample.models.nonlinear import network_forecasts, star_forecasts
 from outofsample.models.smoothing import smoothing_forecasts
 from outofsample.models.suite import (
-    combine,
+    add_combinations,
     forecast_table,
     from_rule,
     insanity_filter,
@@ -172,7 +172,9 @@ def test_previous_best_matches_a_loop(window, rng):
     for t in range(1, 40):
         past = slice(max(t - (window or t), 0), t)
         expected.append(table[t, ((table[past].T - y[past]) ** 2).sum(axis=1).argmin()])
-    np.testing.assert_array_equal(combine(y, table, window=window)["Previous best"], expected)
+    np.testing.assert_array_equal(
+        add_combinations(y, table, window=window)["Previous best"], expected
+    )
 
 
 def test_a_new_rule_joins_the_race_and_is_filtered():

@@ -23,27 +23,54 @@ _BLOCK = 128  # windows solved together
 _COLLINEAR = 1e-11  # a regressor with less than this share of its own variation is left out
 
 
-@kernel
-def _add_products(a: Floats, b: Floats, total: float, out: Floats) -> float:
-    """out[i] = total + the sum of a * b before position i. Returns the grand total."""
-    for i in range(out.size):
-        out[i] = total
-        total += a[i] * b[i]
-    return total
+@kernel(inline=True)
+def _next_pair(pair: tuple[int, int], size: int) -> tuple[int, int]:
+    """Walk along the lower triangle, and stay at (0, 1) after its end."""
+    a, b = pair
+    if b < a:
+        return a, b + 1
+    return (a + 1, 0) if b == a and a + 1 < size else (0, 1)
 
 
 @kernel
-def _add_products_backwards(a: Floats, b: Floats, out: Floats) -> None:
-    """out[i] += the sum of a * b from position i to the end."""
-    total = 0.0
-    for i in range(a.size - 1, out.size - 1, -1):
-        total += a[np.uint64(i)] * b[np.uint64(i)]
-    for i in range(out.size - 1, -1, -1):
-        total += a[np.uint64(i)] * b[np.uint64(i)]
-        out[np.uint64(i)] += total
+def _running_sums(data: Floats, n: int, backwards: bool, totals: Floats, out: Floats) -> None:
+    """Carry the cross-products in `totals` through the first n dates of `data`.
+
+    Going forwards, out[a, b, i] becomes the total before date i. Going backwards, the total from
+    date i on is added to it. Each addition has to wait for the one before, so four sums advance
+    together; when the pairs run out, the spare ones go to the unused corner (0, 1).
+    """
+    size, kept = data.shape[0], min(n, out.shape[2])
+    p = (0, 0)
+    while p != (0, 1):
+        q = _next_pair(p, size)
+        r = _next_pair(q, size)
+        s = _next_pair(r, size)
+        tp, tq, tr, ts = totals[p], totals[q], totals[r], totals[s]
+        for step in range(n):
+            i = np.uint64(n - 1 - step if backwards else step)
+            if not backwards:
+                out[p][i], out[q][i], out[r][i], out[s][i] = tp, tq, tr, ts
+            tp += data[p[0], i] * data[p[1], i]
+            tq += data[q[0], i] * data[q[1], i]
+            tr += data[r[0], i] * data[r[1], i]
+            ts += data[s[0], i] * data[s[1], i]
+            if backwards and i < kept:
+                out[p][i] += tp
+                out[q][i] += tq
+                out[r][i] += tr
+                out[s][i] += ts
+        totals[p], totals[q], totals[r], totals[s] = tp, tq, tr, ts
+        p = _next_pair(s, size)
 
 
-@kernel(reorder=True)
+@kernel(reorder=True, inline=True)
+def _take_away(row: Floats, ratio: Floats, pivot_row: Floats, count: int) -> None:
+    for i in range(count):
+        row[i] -= ratio[i] * pivot_row[i]
+
+
+@kernel
 def eliminate(moments: Floats, x: Floats, forecasts: Floats, ssr: Floats, count: int) -> None:
     """Solve the first `count` of many regressions, overwriting `moments` and `x`.
 
@@ -52,31 +79,31 @@ def eliminate(moments: Floats, x: Floats, forecasts: Floats, ssr: Floats, count:
     forecasts, ssr : (k, n), filled so that row j is the model with regressors 0, ..., j
     """
     k = moments.shape[0] - 1
-    inverse, ratio = np.empty(count), np.empty(count)
     for j in range(k):
+        floor, diagonal = ssr[j], moments[j, j]
         for i in range(count):
-            ssr[j, i] = moments[j, j, i] * _COLLINEAR
+            floor[i] = diagonal[i] * _COLLINEAR
     for j in range(k):
+        # Row j of each result serves as scratch space until the end of this step.
+        inverse, ratio, pivot = ssr[j], forecasts[j], moments[j, j]
         for i in range(count):
-            inverse[i] = 1 / moments[j, j, i] if moments[j, j, i] > ssr[j, i] else 0.0
+            inverse[i] = 1 / pivot[i] if pivot[i] > inverse[i] else 0.0
         for a in range(j + 1, k + 1):
+            below = moments[a, j]
             for i in range(count):
-                ratio[i] = moments[a, j, i] * inverse[i]
+                ratio[i] = below[i] * inverse[i]
             for b in range(j + 1, a + 1):
-                row, pivot_row = moments[a, b], moments[b, j]
-                for i in range(count):
-                    row[i] -= ratio[i] * pivot_row[i]
+                _take_away(moments[a, b], ratio, moments[b, j], count)
             if a < k:
-                row, pivot_row = x[a], x[j]
-                for i in range(count):
-                    row[i] -= ratio[i] * pivot_row[i]
-        for i in range(count):  # `ratio` is now the target's coefficient on what is new in j
-            forecasts[j, i] = ratio[i] * x[j, i]
-            ssr[j, i] = moments[k, k, i]
-        if j > 0:
-            row, pivot_row = forecasts[j], forecasts[j - 1]
-            for i in range(count):
-                row[i] += pivot_row[i]
+                _take_away(x[a], ratio, x[j], count)
+        # `ratio` is now the target's coefficient on what is new in regressor j.
+        novel, unexplained, smaller = x[j], moments[k, k], forecasts[j - 1]
+        for i in range(count):
+            ratio[i] *= novel[i]
+        for i in range(count):
+            inverse[i] = unexplained[i]
+        for i in range(count if j > 0 else 0):
+            ratio[i] += smaller[i]
 
 
 @kernel
@@ -85,6 +112,14 @@ def _centre(table: Floats, centre: Floats, start: int, count: int, out: Floats) 
         source, row, level = table[a, start:], out[a], centre[a]
         for i in range(count):
             row[i] = source[i] - level
+
+
+@kernel
+def _store(block: Floats, level: float, floor: float, start: int, count: int, out: Floats) -> None:
+    for j in range(out.shape[0]):
+        source, row = block[j], out[j, start:]
+        for i in range(count):
+            row[i] = floor if source[i] < floor else source[i] + level
 
 
 @kernel
@@ -101,7 +136,7 @@ def nested_forecasts(
     block = min(window if scheme == ROLLING else _BLOCK, total)
     forecasts, ssr = np.empty((k, total)), np.empty((k, total))
     moments, carried = np.empty((k + 1, k + 1, block)), np.zeros((k + 1, k + 1))
-    past, new, x = np.empty((k + 1, window)), np.empty((k + 1, block)), np.empty((k, block))
+    past, new, x = np.empty((k + 1, window)), np.zeros((k + 1, block)), np.empty((k, block))
     block_forecasts, block_ssr, centre = np.empty((k, block)), np.empty((k, block)), np.zeros(k + 1)
 
     for first in range(0, total, block):
@@ -111,26 +146,17 @@ def nested_forecasts(
             for a in range(1, k + 1 if constant else 0):
                 centre[a] = table[a, first + window - 1]
             _centre(table, centre, first, window, past)
-        _centre(table, centre, first + window, count, new)
+        if scheme != FIXED:  # a fixed window takes in nothing, and `new` stays zero
+            _centre(table, centre, first + window, count, new)
         _centre(table, centre, first + window + horizon - 1, count, x)
-        for a in range(k + 1):
-            for b in range(a + 1):
-                sums = moments[a, b, :count]
-                if scheme == ROLLING:
-                    _add_products(new[a], new[b], 0.0, sums)
-                    _add_products_backwards(past[a], past[b], sums)
-                    continue
-                if fresh:
-                    _add_products_backwards(past[a], past[b], carried[a, b : b + 1])
-                if scheme == RECURSIVE:
-                    carried[a, b] = _add_products(new[a], new[b], carried[a, b], sums)
-                else:
-                    for i in range(count):
-                        sums[i] = carried[a, b]
+        if scheme == ROLLING:
+            _running_sums(new, count, False, np.zeros((k + 1, k + 1)), moments)
+            _running_sums(past, window, True, np.zeros((k + 1, k + 1)), moments)
+        else:
+            if fresh:
+                _running_sums(past, window, True, carried, moments)
+            _running_sums(new, count, False, carried, moments)
         eliminate(moments, x, block_forecasts, block_ssr, count)
-        for j in range(k):
-            forecast_row, ssr_row = forecasts[j, first:], ssr[j, first:]
-            for i in range(count):
-                forecast_row[i] = block_forecasts[j, i] + centre[k]
-                ssr_row[i] = max(block_ssr[j, i], 0.0)
+        _store(block_forecasts, centre[k], -np.inf, first, count, forecasts)
+        _store(block_ssr, 0.0, 0.0, first, count, ssr)
     return forecasts, ssr

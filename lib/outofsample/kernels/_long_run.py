@@ -34,10 +34,11 @@ def demean(values: Floats, out: Floats) -> float:
 def cross_covariance(a: Floats, b: Floats, lags: int, weights: int) -> float:
     """Weighted sum of the covariances of two centred series at leads and lags up to `lags`."""
     n = a.size
-    total = dot(a, b)
+    total, same = dot(a, b), a.ctypes.data == b.ctypes.data
     for lag in range(1, min(lags, n - 1) + 1):
         weight = 1 - lag / (lags + 1) if weights == BARTLETT else 1.0
-        total += weight * (dot(a[lag:], b) + dot(b[lag:], a))
+        ahead = dot(a[lag:], b)
+        total += weight * (ahead + (ahead if same else dot(b[lag:], a)))
     return total / n
 
 

@@ -23,7 +23,7 @@ from outofsample.parallel import map_tasks
 
 __all__ = [
     "Forecaster",
-    "combine",
+    "add_combinations",
     "forecast_table",
     "from_rule",
     "insanity_filter",
@@ -61,7 +61,7 @@ def standard_forecasters(
     iterations: int = 40,
     seed: int = 0,
 ) -> dict[str, Forecaster]:
-    """The nine models of Timmermann (2008), by name. `combine` adds the paper's other two.
+    """The nine models of Timmermann (2008), by name; `add_combinations` gives its other two.
 
     Parameters
     ----------
@@ -121,7 +121,7 @@ def insanity_filter(target: Data, forecasts: Data) -> pd.DataFrame:
     return table.mask(table.abs().gt(record, axis=0), 0.0)
 
 
-def combine(actual: Data, forecasts: Data, *, window: int | None = None) -> pd.DataFrame:
+def add_combinations(actual: Data, forecasts: Data, *, window: int | None = None) -> pd.DataFrame:
     """A table of forecasts with two more columns, "Previous best" and "Average".
 
     Parameters
@@ -135,7 +135,7 @@ def combine(actual: Data, forecasts: Data, *, window: int | None = None) -> pd.D
 
     Examples
     --------
-    >>> combine([0.0, 0.0], pd.DataFrame({"a": [3.0, 3.0], "b": [1.0, 1.0]}))
+    >>> add_combinations([0.0, 0.0], pd.DataFrame({"a": [3.0, 3.0], "b": [1.0, 1.0]}))
          a    b  Previous best  Average
     0  3.0  1.0            3.0      2.0
     1  3.0  1.0            1.0      2.0
@@ -159,12 +159,13 @@ def forecast_table(
     scheme: str = "recursive",
     raw: bool = False,
 ) -> pd.DataFrame:
-    """Run every forecaster, apply `insanity_filter`, and `combine` the results.
+    """Run every forecaster, and apply `insanity_filter` and `add_combinations` to the results.
 
     Parameters
     ----------
     target : array_like, shape (T,)
-        A return, growth rate or other change. For a level, pass ``raw=True`` and call `combine`.
+        A return, growth rate or other change. For a level, pass ``raw=True`` and call
+        `add_combinations`.
     forecasters : mapping
         From names to forecasters, such as `standard_forecasters` gives.
     window : int
@@ -196,4 +197,6 @@ def forecast_table(
     table = pd.DataFrame(columns).reindex(y.index[stops])
     if raw:
         return table
-    return combine(y, insanity_filter(y, table), window=window if scheme == "rolling" else None)
+    return add_combinations(
+        y, insanity_filter(y, table), window=window if scheme == "rolling" else None
+    )

@@ -134,7 +134,7 @@ def nested_experiment(
         return simulate_system(seed, start, stop, *arguments)
 
     observed = replicate(
-        lambda *span: sample_statistics(samples(*span), design, codes, counts), reps, chunk=128
+        lambda *span: sample_statistics(samples(*span), design, codes, counts), reps, chunk=256
     )
     statistics = dict(zip(_STATISTICS, np.moveaxis(observed, -1, 0), strict=True))
     pvalues = {name: special.ndtr(-statistics[name]) for name in _STATISTICS[:2]}
