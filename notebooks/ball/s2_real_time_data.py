@@ -28,14 +28,14 @@ from matplotlib.patches import Patch
 
 from outofsample.datasets.earnings_predictors import information_set
 from outofsample.datasets.quarterly_panel import INDUSTRIES, load_quarterly_panel
-from outofsample.models.midas_panel import midas_panel_forecasts
+from outofsample.models.midas_panel import InformationSet, midas_panel_forecasts
 from outofsample.report.chapter import Chapter
 from outofsample.report.style import BLUE, GREY, ORANGE
 from outofsample.simulation.quarterly_panel import simulate_quarterly_panel
 
 chapter = Chapter("ball", profile=profile, scheduler=scheduler)
-most = chapter.pick(firms, quick=40, book=None, paper=None)
-invented = chapter.pick(firms, quick=40, book=300, paper=1474)
+most = chapter.pick(firms, quick=20, book=None, paper=None)
+invented = chapter.pick(firms, quick=20, book=300, paper=1474)
 
 # %% [markdown]
 # ## The firms
@@ -130,9 +130,8 @@ chapter.figure(
 # by firm, which also copes with fiscal quarters that end in any month:
 
 # %%
-runs = [
-    midas_panel_forecasts(information, window=window, leads=leads) for leads in range(4)
-]
+earnings = InformationSet(target=quarters["eps"], announced=quarters["announced"])
+runs = [midas_panel_forecasts(earnings, window=window, leads=k) for k in range(4)]
 
 own = quarters.loc[firm].dropna(subset="eps")
 target = dates.index[-1]
@@ -173,7 +172,8 @@ chapter.glue(consensus=consensus)
 #
 # ## The fourteen predictors
 #
-# These are the predictors of the paper's Table 2. Growth is always measured against the same
+# These are the predictors of the paper's Table 2; SG&A stands for selling, general and
+# administrative costs, or overheads. Growth is always measured against the same
 # month or quarter a year before, which removes both trend and season. A change is from the month
 # before.
 

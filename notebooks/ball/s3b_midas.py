@@ -329,7 +329,7 @@ chapter.table(
 )
 
 # %% [markdown]
-# **2.** When does the Almon restriction pay? Shorten the GDP window to 24, 32, 48 and 80 quarters,
+# **2.** When does the Almon restriction pay? Change the GDP window to 24, 32, 48 and 80 quarters,
 # and compare the two kinds of MIDAS at the quarter's end.
 
 # %% [markdown] tags=["solution"]

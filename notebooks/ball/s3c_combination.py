@@ -41,9 +41,9 @@ from outofsample.simulation.quarterly_panel import simulate_quarterly_panel
 
 chapter = Chapter("ball", profile=profile, scheduler=scheduler)
 panel = load_quarterly_panel(
-    data_dir=data_dir, firms=chapter.pick(firms, quick=40, book=None, paper=None)
+    data_dir=data_dir, firms=chapter.pick(firms, quick=20, book=None, paper=None)
 ) or simulate_quarterly_panel(
-    firms=chapter.pick(firms, quick=40, book=300, paper=1474), seed=seed
+    firms=chapter.pick(firms, quick=20, book=300, paper=1474), seed=seed
 )
 information = information_set(panel, data_dir=data_dir)
 label = "simulated firms" if panel.origin == "simulated" else "the data folder's firms"
@@ -298,8 +298,9 @@ chapter.table(pd.DataFrame(medians), caption=f"Median MASER, {label}", digits=2)
 # the Mann-Whitney test declare a winner at 5%, and what does that mean for a "draw"?
 
 # %% [markdown] tags=["solution"]
-# Far less often than 5%, and almost never when the errors move together, because the test ignores
-# the pairing. A significant result is then strong evidence. A draw is hardly evidence at all, and
+# Far less often than 5%, because the test ignores the pairing. Even with uncorrelated errors the
+# shared denominator makes both scaled errors large in the same quarters, and at a correlation of 0.9
+# the test almost never rejects. A significant result is then strong evidence. A draw is hardly evidence at all, and
 # should not be read as "the model is as good as the benchmark". A paired test, such as a sign test
 # on which error is the smaller each quarter, would be sharper.
 

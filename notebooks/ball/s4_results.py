@@ -28,6 +28,8 @@ max_factors = 3  # the most principal components
 size = 0.05  # of each one-sided test
 
 # %% tags=["hide-input"]
+from dataclasses import replace
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
@@ -35,16 +37,16 @@ import pandas as pd
 from outofsample.datasets.earnings_predictors import information_set
 from outofsample.datasets.quarterly_panel import INDUSTRIES, load_quarterly_panel
 from outofsample.inference.scaled_errors import maser_by_firm
-from outofsample.models.midas_panel import midas_panel_forecasts
+from outofsample.models.midas_panel import InformationSet, midas_panel_forecasts
 from outofsample.report.chapter import Chapter
 from outofsample.report.scorecard import published
 from outofsample.report.style import BLUE, GREY, ORANGE
 from outofsample.simulation.quarterly_panel import simulate_quarterly_panel
 
 chapter = Chapter("ball", profile=profile, scheduler=scheduler)
-invented = chapter.pick(firms, quick=40, book=300, paper=1474)
+invented = chapter.pick(firms, quick=20, book=300, paper=1474)
 panel = load_quarterly_panel(
-    data_dir=data_dir, firms=chapter.pick(firms, quick=40, book=None, paper=None)
+    data_dir=data_dir, firms=chapter.pick(firms, quick=20, book=None, paper=None)
 ) or simulate_quarterly_panel(firms=invented, analyst_noise=analyst_noise, seed=seed)
 information = information_set(panel, data_dir=data_dir)
 simulated = panel.origin == "simulated"
@@ -199,7 +201,7 @@ else:
             ", but those numbers reflect how we built the firms and their analysts."
         )
         against += (
-            "These analysts are invented, and the last section varies their skill."
+            "These analysts are invented, and a later section varies their skill."
         )
     elif panel.estimates is None:
         headline += ", against a consensus that is undated and probably later than our forecast."
@@ -239,6 +241,84 @@ chapter.glue(
 # extrapolative model and 0.72 against the analysts. Medians do not divide exactly, but this
 # suggests that a bare autoregression was about as accurate as the analysts, against the earlier
 # research that the paper's introduction reports. Exercise 1 tries one possible reason.
+#
+# ## What would it take to gain 25%?
+#
+# The paper's model cuts the autoregression's errors by about 25%. On real firms
+# [ours does not](../../book/guide/quarterly-panel.md), and the first suspect for a failed
+# replication is one's own code. Three experiments at the quarter's end probe it:
+#
+# - **Plant a signal.** Add a predictor that is next quarter's change in EPS plus a little noise. If
+#   our quarters were misaligned or our combination broken, the model would fail to profit from it.
+#   (The monthly dates are [checked against plain NumPy](s3b_midas.py).)
+# - **Weaken the benchmark.** Perhaps our autoregression is a harder rival than the paper's.
+# - **Leak one number.** Let the regression that sets the weights include the quarter being
+#   forecast. This is cheating, of the kind that an index off by one commits silently.
+
+# %%
+run, model = runs[END], models[END].forecast
+change, plain = run.quarters["change"], run.extrapolative
+eps = {"target": information.target, "announced": information.announced}
+
+typical = (run.quarters["actual"] - plain).abs().groupby("firm").transform("median")
+noise = typical / 2 * np.random.default_rng(seed).normal(size=len(change))
+tip = (change + noise).groupby("firm").shift(-1).to_frame("Tip")
+tipped = midas_panel_forecasts(InformationSet(**eps, quarterly=tip), leads=3, **design)
+planted = run.combine(run.forecasts.join(tipped.forecasts), **rule).forecast
+
+crude = midas_panel_forecasts(
+    InformationSet(**eps), leads=3, window=window, lags=1, seasonal=False
+)
+leaky = replace(run, quarters=run.quarters.assign(gap=0))  # "known" at the origin
+races = {
+    "As in Table 4": (plain, model),
+    "A planted signal": (plain, planted),
+    "Benchmark not updated in the quarter": (
+        runs["Quarter ahead"].extrapolative,
+        model,
+    ),
+    "Benchmark with one lag, no seasons": (crude.extrapolative, model),
+    "Benchmark of no change": (run.quarters["latest"], model),
+}
+for cap in (3, 6, 13):
+    cheat = leaky.combine(warm_up=warm_up, max_factors=cap).forecast
+    races[f"Leak, at most {cap} components"] = plain, cheat.where(model.notna())
+probes = {name: score(run, *pair) for name, pair in races.items()}
+
+# %% tags=["hide-input"]
+found = pd.concat(summaries(lambda name, _: probes[name], list(probes)), axis=1)[END]
+found.loc["The paper"] = [
+    *paper.loc["Extrapolative"].filter(like=END),
+    *published("ball", "Table 5").loc["Extrapolative"].filter(like=END),
+]
+chapter.table(
+    found.round({"Wins": 0, "Losses": 0}).astype({"Wins": int, "Losses": int}),
+    caption="Quartiles of MASER, and percentages of significant wins and losses, against the "
+    f"autoregression or its replacement: {label}, except in the last row",
+    digits=2,
+)
+chapter.glue(
+    honest=found.at["As in Table 4", "50th"],
+    planted=found.at["A planted signal", "50th"],
+    stale=found.at["Benchmark not updated in the quarter", "50th"],
+    no_change=found.at["Benchmark of no change", "50th"],
+    leak=found.at["Leak, at most 6 components", "50th"],
+)
+
+# %% [markdown]
+# The planted signal takes the median from {glue:text}`honest` to {glue:text}`planted`, which shows
+# what the machinery does with information when there is some. Against a forecast of no change the
+# model scores {glue:text}`no_change`; but that and the one-lag model ignore the seasons, and the
+# paper's equation (7) has seasonal dummies. A benchmark that is not updated gives
+# {glue:text}`stale`, which credits the predictors with the news in last quarter's earnings.
+#
+# The leak, with six components, scores
+# {glue:text}`leak` without any new predictor. Its outcome is one of only a few dozen in the
+# regression, so each extra component pulls the "forecast" further towards the answer.
+#
+# We devised these experiments after seeing the gap, and they do not show what the authors did: the
+# paper's equation (5) ends the regression at the right date. They show how easily a spurious gain
+# arises, and so why a forecasting program needs a test that later data leave its forecasts alone.
 #
 # ## Tables 6 to 9: by size and industry
 #
@@ -429,7 +509,8 @@ chapter.glue(
 # the part of earnings that nobody could foresee. Changing it leaves the firms as they are.
 
 # %%
-levels, few = [0, 0.5, 1, 1.5, 2, 2.5, 3], min(invented, 100)
+levels = np.linspace(0, 3, chapter.pick(None, quick=4, book=7, paper=7))
+few = min(invented, 100)
 worlds = [
     simulate_quarterly_panel(firms=few, analyst_noise=x, seed=seed) for x in levels
 ]
@@ -467,7 +548,7 @@ chapter.figure(
 def noise_for(ratio):
     curve = np.minimum.accumulate(curves[END])
     if ratio < curve[-1]:
-        return f"more than {levels[-1]}"
+        return f"more than {levels[-1]:g}"
     return f"about {np.interp(-ratio, -curve, levels):.1f}"
 
 
