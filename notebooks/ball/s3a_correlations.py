@@ -38,7 +38,7 @@ from outofsample.report.style import BLUE, GREY, ORANGE
 from outofsample.simulation.quarterly_panel import simulate_quarterly_panel
 
 chapter = Chapter("ball", profile=profile, scheduler=scheduler)
-reps = chapter.pick(reps, quick=199, book=5000, paper=5000)
+reps = chapter.pick(reps, quick=499, book=5000, paper=5000)
 panel = load_quarterly_panel(
     data_dir=data_dir, firms=chapter.pick(firms, quick=40, book=None, paper=None)
 ) or simulate_quarterly_panel(
