@@ -28,6 +28,9 @@ sphinx:
     default_role: py:obj
     add_module_names: false
     toc_object_entries: false
+    html_context: {default_mode: auto}
+    html_domain_indices: false
+    html_use_index: false
     bibtex_default_style: plain
     myst_heading_anchors: 3
     nb_merge_streams: true

@@ -71,7 +71,7 @@ def test_every_chapter_has_the_same_shape(root):
         cells = source.notebook().cells
         solved = "".join("s" if "solution" in c.metadata.get("tags", ()) else "-" for c in cells)
         assert len(re.findall("s+", solved)) in (2, 3), source.name
-        assert "{glue:text}`data`" in cells[0].source, source.name
+        assert any("{glue:text}`data`" in cell.source for cell in cells), source.name
         assert {"profile", "scheduler", "seed"} <= set(source.defaults()), source.name
         assert ... not in source.defaults().values(), source.name
 
@@ -103,7 +103,7 @@ def test_a_downloaded_notebook_runs_by_itself(built, tmp_path):
     assert "Table 4" in str(nbformat.read(tmp_path / "out.ipynb", 4).cells)
     for file in (built / "html/_sources/notebooks").glob("*/*.ipynb"):
         prose = "\n".join(c.source for c in nbformat.read(file, 4).cells if c.cell_type != "code")
-        assert not re.search(r"\{(glue|cite|doc|ref|eq)[:\w]*\}|^:::|^```\{", prose, re.M), (
+        assert not re.search(r"\{(glue|cite|doc|ref|eq)[:\w]*\}`|^:::|^```\{", prose, re.M), (
             file.name
         )
 

@@ -4,6 +4,7 @@ import argparse
 import importlib
 import os
 import platform
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -38,6 +39,14 @@ def peak_megabytes(function):
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     return peak / 1e6
+
+
+def time_growth(small, large, clock):
+    """The large job over the small one. Ten small jobs are timed as one, and the two take turns,
+    so that both meet the same noise."""
+    jobs = large.ours, lambda: [small.ours() for _ in range(10)]
+    rounds = [[best_time(job, clock, 1e-9)[1] for job in jobs] for _ in range(5)]
+    return 10 * statistics.median(big / ten for big, ten in rounds)
 
 
 def compile_seconds(name):
@@ -92,7 +101,7 @@ def measure(case, clock, rough):
 
     memory, large = peak_megabytes(work.ours), case.prepare(10)
     with threadpool_limits(1):
-        growth = best_time(large.ours, clock)[1] / one, peak_megabytes(large.ours) / memory
+        growth = time_growth(work, large, clock), peak_megabytes(large.ours) / memory
     compiling = "" if rough else f"{compile_seconds(case.name):.1f} s"
     cost = [case.name, f"{memory:.2g} MB" if memory < 10 else f"{memory:.0f} MB", compiling]
     return speeds, [*cost, *(f"{factor:.1f}×" for factor in growth)], remarks

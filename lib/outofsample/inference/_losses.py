@@ -111,7 +111,7 @@ class Losses:
             weights, sizes = resample_weights(edges, size, lengths, seed, first, last)
             return weighted_sums(weights, table) / sizes[:, None]
 
-        means = parallel.replicate(resample, reps, chunk=max(16, 500_000 // self.nobs))
+        means = parallel.replicate(resample, reps, chunk=max(64, 500_000 // self.nobs))
         self.draws = np.zeros((len(values), reps))
         self.draws[others] = means[:, : len(values) - 1].T
         self._scales = np.maximum(self.draws.max(axis=1), -self.draws.min(axis=1))
