@@ -13,9 +13,6 @@ execute:
 parse:
   myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath, smartquotes]
 
-html:
-  home_page_in_navbar: true
-
 sphinx:
   extra_extensions:
     - sphinx-mathjax-offline
@@ -24,7 +21,13 @@ sphinx:
   config:
     autodoc_member_order: bysource
     autodoc_typehints: none
-    napoleon_use_ivar: true
+    napoleon_use_param: false
+    napoleon_use_rtype: false
+    napoleon_custom_sections: [[Attributes, params_style]]
+    html_theme_options:
+      navbar_persistent: []
+      home_page_in_toc: true
+      use_download_button: false
     default_role: py:obj
     add_module_names: false
     toc_object_entries: false

@@ -162,13 +162,18 @@ def test_every_page_in_a_browser(tab, built, root):
             complain(problem)
 
 
-def test_search_and_solutions_work(tab):
+def test_solutions_the_menu_and_search_work(tab):
     page, _ = tab
     page.goto("notebooks/clark_west/s2_mspe_adjusted.html")
     solution = page.locator("details.oos-solution").first
     assert not solution.locator("table").is_visible()
     solution.locator("summary").first.click()
     assert solution.locator("table").is_visible()
+
+    link = page.locator(".bd-sidebar-primary a[href$='s3_environment.html']")
+    page.locator(".primary-toggle").click()
+    link.click()
+    page.wait_for_url("**/s3_environment.html")
 
     page.goto("search.html?q=encompasses", wait_until="networkidle")
     page.locator("#search-results a[href*='s3_environment']").first.wait_for()

@@ -1,5 +1,8 @@
 """Sending tasks to an existing Dask cluster."""
 
+import io
+import pickle
+import pkgutil
 import uuid
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
@@ -41,18 +44,32 @@ def _result(client: Any, future: Any) -> Any:
                 raise InputError("the Dask cluster has lost all its workers") from None
 
 
+def _pickled(value: Any) -> bytes:
+    """Pickle with the library's kernels by name, so that a worker uses its own compiled copies."""
+    import cloudpickle
+    from numba.extending import is_jitted
+
+    class Pickler(cloudpickle.Pickler):
+        def reducer_override(self, item: Any) -> Any:
+            if is_jitted(item) and item.__module__.startswith("outofsample."):
+                return pkgutil.resolve_name, (f"{item.__module__}:{item.__name__}",)
+            return super().reducer_override(item)
+
+    stream = io.BytesIO()
+    Pickler(stream).dump(value)
+    return stream.getvalue()
+
+
 def outcomes(
     client: Any, run: Callable[..., Any], function: Callable[..., Any], tasks: Sequence[Any]
 ) -> Iterator[Any]:
     """Yield run(function, task) in order. The scheduler repeats the work of a lost worker."""
-    import cloudpickle
-
-    # Pickled by hand, so that Dask does not mistake a tuple or a string for a task of its own,
+    # Pickled here, so that Dask does not mistake a tuple or a string for a task of its own,
     # and the function with its arrays travels once for all tasks.
-    shared = client.submit(cloudpickle.loads, cloudpickle.dumps(function), pure=False)
+    shared = client.submit(pickle.loads, _pickled(function), pure=False)
     futures = client.map(
-        lambda task, loaded: run(loaded, cloudpickle.loads(task)),
-        [cloudpickle.dumps(task) for task in tasks],
+        lambda task, loaded: run(loaded, pickle.loads(task)),
+        [_pickled(task) for task in tasks],
         loaded=shared,
         key=f"outofsample-{uuid.uuid4().hex}",
         pure=False,

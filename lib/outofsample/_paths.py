@@ -36,9 +36,12 @@ def current_book() -> Path:
 
 def book_data(*parts: str) -> Path:
     """A path under `data/`: the current book's own copy if it has one, else the shipped one."""
-    own = current_book().joinpath("data", *parts)
-    note_read(own)
-    return own if own.exists() else shipped_book().joinpath("data", *parts)
+    for book in (current_book(), shipped_book()):
+        path = book.joinpath("data", *parts)
+        note_read(path)
+        if path.exists():
+            break
+    return path
 
 
 def note_read(path: Path) -> None:

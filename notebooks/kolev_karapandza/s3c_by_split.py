@@ -122,8 +122,9 @@ handles = [
 figure.legend(handles=handles, loc="outside upper right", ncols=4)
 chapter.figure(
     figure,
-    caption="The p-value that each split would give. Darker is stronger evidence; white "
-    "means that the predictor has no split there.",
+    caption="Does this predictor forecast stock returns better than their historical mean? "
+    "The answer depends on the date at which forecasting starts. Each stripe is the p-value "
+    f"for one such split{mark}; white means that the predictor has no split there.",
     alt="A heat map with one row a predictor and one column a split date, shaded by p-value.",
 )
 share = (pvalues < 0.05).sum() / pvalues.count()

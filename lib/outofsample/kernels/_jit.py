@@ -1,5 +1,6 @@
 """The one decorator that compiles a kernel, and the array types of kernel signatures."""
 
+import contextlib
 import functools
 import hashlib
 import re
@@ -44,6 +45,19 @@ def _machine_code_folder(source: Path) -> str | None:
     return str(folder)
 
 
+def _save_in_turn(cache: Any, folder: str) -> None:
+    """Chapters compile side by side, and two that save at once could claim the same file name."""
+    save = cache.save_overload
+
+    def locked(signature: Any, result: Any) -> None:
+        from filelock import FileLock
+
+        with contextlib.suppress(OSError), FileLock(Path(folder, "lock"), timeout=10):
+            save(signature, result)
+
+    cache.save_overload = locked
+
+
 def kernel(
     function: Callable[..., Any] | None = None, *, reorder: bool = False, inline: bool = False
 ) -> Any:
@@ -57,7 +71,7 @@ def kernel(
     folder = _machine_code_folder(Path(function.__code__.co_filename))
     setting, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder or ""
     try:
-        return numba.njit(
+        compiled = numba.njit(
             function,
             cache=folder is not None,
             nogil=True,
@@ -68,3 +82,6 @@ def kernel(
         )
     finally:
         numba.config.CACHE_DIR = setting
+    if folder and hasattr(compiled, "_cache"):
+        _save_in_turn(compiled._cache, folder)
+    return compiled

@@ -4,6 +4,7 @@ The contents of `book/` go to the top of the site and the chapters to `notebooks
 sources, links are relative paths to `.md` and `.py` files, so that they also work in an editor.
 """
 
+import functools
 import posixpath
 import re
 from collections.abc import Mapping
@@ -12,11 +13,12 @@ from typing import Any
 
 import yaml
 
+from outofsample._paths import shipped_book
 from outofsample.publish import scores
 from outofsample.publish.outputs import read_tree
 from outofsample.publish.pages import LINK, as_page, borrowed_figure
 from outofsample.publish.reference import reference_markdown
-from outofsample.publish.sources import read_config, read_text, read_yaml
+from outofsample.publish.sources import find_sources, read_config, read_text, read_yaml
 
 _PLACEHOLDER = re.compile(r"^<!-- (scorecard|reference|figure|sections): (.+) -->$", re.MULTILINE)
 
@@ -38,19 +40,15 @@ def contents(book: Path, parts: set[str]) -> tuple[dict[str, Any], dict[str, str
     return toc, titles
 
 
-def _relink(text: str, page: str, pages: set[str], parts: set[str]) -> str:
+def _relink(text: str, page: str, left_out: set[str]) -> str:
     """Point links at the staged files. A link into a part that is left out becomes plain text."""
 
     def replace(match: re.Match[str]) -> str:
         target = posixpath.normpath(posixpath.join(posixpath.dirname(page), match[2]))
-        folder, _, rest = target.partition("/")
-        if folder == "notebooks":
-            if rest.split("/")[0] not in parts:
-                return match[1]
-            target = target.removesuffix(".py") + ".ipynb"
-        elif target not in pages and posixpath.dirname(target) == "book":
+        if any(target == f"book/{p}.md" or target.startswith(f"notebooks/{p}/") for p in left_out):
             return match[1]
-        return f"[{match[1]}](/{target.removeprefix('book/')}{match[3] or ''})"
+        target = re.sub(r"\.py$", ".ipynb", target.removeprefix("book/"))
+        return f"[{match[1]}](/{target}{match[3] or ''})"
 
     return LINK.sub(replace, text)
 
@@ -90,32 +88,27 @@ def staged_files(
     parts = {name.split("/")[0] for name in notebooks}
     toc, titles = contents(book, parts)
     listing = yaml.safe_dump(toc, sort_keys=False, allow_unicode=True)
+    left_out = {source.part for home in (book, shipped_book()) for source in find_sources(home)}
+    left_out -= parts
     files = read_tree(book / "book")
-    # A page at the top of book/ that the contents no longer list is a left-out part's overview.
-    pages = {f"book/{name}" for name in files if name.endswith(".md")}
-    listed = {f"{name.removesuffix('.md')}.md" for name in re.findall(r"book/\S+", listing)}
-    for page in [page for page in pages - listed if posixpath.dirname(page) == "book"]:
-        pages.remove(page)
-        del files[page.removeprefix("book/")]
+    for part in left_out:
+        files.pop(f"{part}.md", None)
 
-    for page in pages:
+    for page in [f"book/{name}" for name in files if name.endswith(".md")]:
 
         def fill(match: re.Match[str], root: str = "../" * (page.count("/") - 1)) -> str:
             if match[1] == "figure":
                 return borrowed_figure(notebooks, match[2], root)
             if match[1] == "sections":
-                return _relink(_sections(match[2], book, titles), "book/index.md", pages, parts)
+                return _relink(_sections(match[2], book, titles), "book/index.md", left_out)
             if match[1] == "reference":
                 return reference_markdown(match[2])
             return _scorecard(match[2], root, tables, titles)
 
-        text = _relink(read_text(book / page), page, pages, parts)
+        text = _relink(read_text(book / page), page, left_out)
         files[page.removeprefix("book/")] = _PLACEHOLDER.sub(fill, text).encode()
     for name, notebook in notebooks.items():
-
-        def relink(text: str, page: str = f"notebooks/{name}.py") -> str:
-            return _relink(text, page, pages, parts)
-
+        relink = functools.partial(_relink, page=f"notebooks/{name}.py", left_out=left_out)
         files[f"notebooks/{name}.ipynb"], figures = as_page(notebook, name, relink)
         files.update(figures)
 
