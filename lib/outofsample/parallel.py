@@ -4,6 +4,7 @@ Work is cut into tasks that do not depend on the number of workers, and random s
 by replication, so results are identical wherever they are computed.
 """
 
+import contextlib
 import os
 import sys
 import threading
@@ -22,6 +23,7 @@ _Task = TypeVar("_Task")
 _Outcome = TypeVar("_Outcome")
 
 _THREADS_VARIABLE = "OUTOFSAMPLE_THREADS"
+_SHARE_VARIABLE = "OUTOFSAMPLE_SHARE"  # a file in which a build keeps each chapter's thread count
 _settings: dict[str, Any] = {"threads": None, "client": None}
 _local = threading.local()
 
@@ -52,6 +54,9 @@ def configure(*, threads: int | None = None, scheduler: str | None = None) -> No
 def _thread_count() -> int:
     if _settings["threads"]:
         return _settings["threads"]
+    if share := os.environ.get(_SHARE_VARIABLE):
+        with contextlib.suppress(OSError, ValueError), open(share) as stream:
+            return int(stream.read())
     if text := os.environ.get(_THREADS_VARIABLE):
         if not text.isdecimal() or int(text) < 1:
             raise InputError(f"{_THREADS_VARIABLE} must be a whole number above 0, not {text!r}")

@@ -157,6 +157,23 @@ def test_an_interrupted_build_resumes(book):
     assert build(book) == ["demo/b"]
 
 
+def test_chapters_share_the_cores_and_the_last_takes_them_over(book):
+    seen = book / "seen"
+    start = "# %% [markdown]\n# # Threads\n\n# %%\nimport os, time\n"
+    wait = "for _ in range(600):\n    if {}: break\n    time.sleep(0.1)\n"
+    first = wait.format(f"os.path.exists({str(seen)!r})")
+    last = f"""from outofsample.parallel import _thread_count as count
+before = count()
+open({str(seen)!r}, "w").close()
+{wait.format("count() > before")}
+assert (before, count(), os.environ["OPENBLAS_NUM_THREADS"]) == (2, 4, "2")
+"""
+    (book / "notebooks/demo/a.py").write_text(start + first)
+    (book / "notebooks/demo/b.py").write_text(start + last)
+    environment = {**os.environ, "OUTOFSAMPLE_THREADS": "4"}
+    assert build(book, "--jobs", "2", env=environment) == ["demo/a", "demo/b"]
+
+
 def test_run_converts_parameters_and_ignores_the_users_kernels(book, tmp_path):
     kernel = tmp_path / "jupyter" / "kernels" / "python3"
     kernel.mkdir(parents=True)

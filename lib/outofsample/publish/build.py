@@ -1,5 +1,6 @@
 """A whole build: execute what changed, render, and only then replace the last good book."""
 
+import contextlib
 import sys
 import time
 from collections.abc import Callable, Iterable, Mapping
@@ -13,11 +14,11 @@ from tqdm import tqdm
 
 from outofsample.datasets.folder import data_folder
 from outofsample.errors import InputError
-from outofsample.parallel import _thread_count
+from outofsample.parallel import _SHARE_VARIABLE, _thread_count
 from outofsample.publish import scores
 from outofsample.publish.cache import Cache
 from outofsample.publish.citations import read_citations
-from outofsample.publish.outputs import WORK, OutputFolder
+from outofsample.publish.outputs import WORK, OutputFolder, write_whole
 from outofsample.publish.pages import as_download
 from outofsample.publish.render import render
 from outofsample.publish.sources import Source, find_sources, read_config
@@ -30,19 +31,30 @@ def _say(message: str) -> None:
     tqdm.write(message, file=sys.stderr)
 
 
-def _execute_all(stale: list[Source], run: Callable[[Source, int], float], jobs: int) -> None:
-    """Run chapters side by side, sharing out the cores. The first failure stops the rest."""
+def _share_cores(share: Path, running: int) -> int:
+    """Tell the running chapters how many threads each may use from now on."""
+    threads = max(1, _thread_count() // max(running, 1))
+    with contextlib.suppress(PermissionError):  # Windows, while a chapter has the file open
+        write_whole(share, str(threads).encode())
+    return threads
+
+
+def _execute_all(
+    stale: list[Source], run: Callable[[Source, int], float], jobs: int, share: Path
+) -> None:
+    """Run chapters side by side; the last ones take over the idle cores. A failure stops all."""
     from outofsample.publish.execute import stop_kernels, warm_up
 
     warm_up()
     jobs = min(jobs, len(stale))
-    threads = max(1, _thread_count() // jobs)
+    threads = _share_cores(share, jobs)
     with ThreadPoolExecutor(jobs) as pool:
         futures = {pool.submit(run, source, threads): source for source in stale}
         try:
             bar = tqdm(as_completed(futures), total=len(stale), unit="chapter", disable=None)
             for number, future in enumerate(bar, 1):
                 _say(f"[{number}/{len(stale)}] {futures[future].name} ({future.result():.1f} s)")
+                _share_cores(share, min(jobs, len(stale) - number))
         except BaseException:
             pool.shutdown(wait=False, cancel_futures=True)
             while any(future.running() for future in futures):
@@ -70,6 +82,7 @@ def _executed_notebooks(
 
         start = time.time()
         environment = {"OUTOFSAMPLE_DATA": str(data)} if data.is_dir() else {}
+        environment[_SHARE_VARIABLE] = str(work / "threads")
         notebook, reads = execute(
             source,
             parameters[source],
@@ -82,7 +95,7 @@ def _executed_notebooks(
         return time.time() - start
 
     if stale:
-        _execute_all(sorted(stale, key=cache.seconds, reverse=True), run, jobs)
+        _execute_all(sorted(stale, key=cache.seconds, reverse=True), run, jobs, work / "threads")
     return {source.name: cache.notebook(source).read_bytes() for source in sources}
 
 
