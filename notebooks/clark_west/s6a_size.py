@@ -295,9 +295,10 @@ chapter.glue(tally=chapter.tally(), ccs=int(ccs.sum()), rest=int((~ccs).sum()))
 # In this build {glue:text}`tally`. The misses number {glue:text}`ccs` for CCS under
 # multiplicative heteroskedasticity and {glue:text}`rest` elsewhere.
 #
-# - **CCS under multiplicative heteroskedasticity.** Here the variance estimator and the bootstrap
-#   matter most, and the paper describes neither. Its CCS rejects less often than ours, above all
-#   when bootstrapped. We do not know which variant gives its figures.
+# - **CCS under multiplicative heteroskedasticity.** The right critical value for CCS here varies
+#   a good deal from sample to sample, which warp speed cannot follow, and most of these
+#   differences go with the full bootstrap of the `paper` profile. Even then the paper's CCS
+#   rejects a little less often than ours. It does not describe its variance estimator.
 # - **Chance.** The cells of one design share their samples, in the paper and here, so one unusual
 #   set of samples moves a whole block. The first exercise looks into one such block.
 #   The simulated limit also has one set of critical values for all samples, whose own error the

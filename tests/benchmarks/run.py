@@ -23,9 +23,9 @@ def cases():
 
 
 def best_time(function, clock, patience=2.0):
-    """The answer, and the fastest of up to 15 runs within about `patience` seconds."""
+    """The answer, and the fastest run within about `patience` seconds."""
     times = []
-    while len(times) < 15 and sum(times) < patience:
+    while sum(times) < patience:
         start = clock()
         answer = function()
         times.append(clock() - start)
@@ -60,7 +60,7 @@ def compile_seconds(name):
 def first_call(name):
     work = next(case for case in cases() if case.name == name).prepare(1)
     first, second = (best_time(work.ours, time.perf_counter, 1e-9)[1] for _ in range(2))
-    print(first - second)
+    print(max(first - second, 0))
 
 
 def duration(seconds):
