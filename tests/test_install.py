@@ -8,6 +8,7 @@ import sys
 import zipfile
 from pathlib import Path
 
+import jupytext
 import pytest
 
 from outofsample.cli import main
@@ -52,6 +53,7 @@ def test_no_solution_survives_in_a_students_sources(root, tmp_path, monkeypatch)
     monkeypatch.chdir(root)
     assert main(["new", str(tmp_path), "--student"]) == 0
     for teacher, student in zip(find_sources(root), find_sources(tmp_path), strict=True):
+        assert jupytext.read(student.path).metadata.kernelspec.language == "python"  # for papermill
         cells = teacher.notebook().cells
         kept = [cell.source for cell in cells if "solution" not in cell.metadata.get("tags", ())]
         assert [cell.source for cell in student.notebook().cells if cell.source] == kept
