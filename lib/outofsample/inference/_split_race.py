@@ -8,8 +8,9 @@ import numpy as np
 from outofsample._inputs import Data, between, floats, one_of
 from outofsample.inference._predictive import ROUNDING, System, fit_system
 from outofsample.inference._pvalues import share_reaching
+from outofsample.kernels._lanes import LANES
 from outofsample.kernels._least_squares import RECURSIVE, nested_forecasts
-from outofsample.kernels._splits import LANES, bootstrap_splits
+from outofsample.kernels._splits import bootstrap_splits
 from outofsample.parallel import map_tasks
 
 _HISTORIES = ("shared", "full", "unmirrored")
@@ -57,7 +58,7 @@ class Race:
         arguments = (
             len(system.y),
             floats(system.x),
-            u - u.mean() + 1j * ar.residuals,
+            np.column_stack([u - u.mean(), ar.residuals]).astype(np.float32).view(np.uint64)[:, 0],
             ar.intercept,
             ar.slope,
             floats(earlier),
@@ -67,7 +68,7 @@ class Race:
             floats(self.t_ratios),
             keep,
         )
-        chunk = LANES * max(16, math.ceil(reps / (LANES * _MOST_TASKS)))
+        chunk = LANES * max(1024 // LANES, math.ceil(reps / (LANES * _MOST_TASKS)))
         outcomes = map_tasks(
             lambda at: bootstrap_splits(seed, family, at, min(at + chunk, reps), *arguments),
             range(0, reps, chunk),

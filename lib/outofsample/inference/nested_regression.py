@@ -56,8 +56,9 @@ def _prepare(
     y, *blocks = align_lagged(target, horizon=horizon, minimum=3, **inputs, predictors=predictors)
     table = floats(np.column_stack([np.ones(len(y)), *blocks, y]).T)
     small, count = len(table) - 1 - blocks[-1].shape[1], _check_design(table, window, horizon, lags)
+    pair = nested_forecasts(table, window, code, horizon, True)[0][[small - 1, -1]]
     out = np.empty((1, 3))
-    nested_statistics(table, small, window, code, horizon, lags, np.array([count]), out)
+    nested_statistics(table, small, pair, window, code, lags, np.array([count]), out)
     choices = {"window": window, "scheme": scheme, "horizon": horizon, "kernel": "bartlett"}
     return table, small, out[0], {**choices, "lags": lags}
 

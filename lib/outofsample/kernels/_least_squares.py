@@ -20,7 +20,7 @@ from outofsample.kernels._jit import Floats, kernel
 RECURSIVE, ROLLING, FIXED = 0, 1, 2
 SCHEMES = {"recursive": RECURSIVE, "rolling": ROLLING, "fixed": FIXED}
 _BLOCK = 128  # windows solved together
-_COLLINEAR = 1e-11  # a regressor with less than this share of its own variation is left out
+COLLINEAR = 1e-11  # a regressor with less than this share of its own variation is left out
 
 
 @kernel(inline=True)
@@ -82,7 +82,7 @@ def eliminate(moments: Floats, x: Floats, forecasts: Floats, ssr: Floats, count:
     for j in range(k):
         floor, diagonal = ssr[j], moments[j, j]
         for i in range(count):
-            floor[i] = diagonal[i] * _COLLINEAR
+            floor[i] = diagonal[i] * COLLINEAR
     for j in range(k):
         # Row j of each result serves as scratch space until the end of this step.
         inverse, ratio, pivot = ssr[j], forecasts[j], moments[j, j]
@@ -117,24 +117,24 @@ def _centre(table: Floats, centre: Floats, start: int, count: int, out: Floats) 
 @kernel
 def _store(block: Floats, level: float, floor: float, start: int, count: int, out: Floats) -> None:
     for j in range(out.shape[0]):
-        source, row = block[j], out[j, start:]
+        source, row = block[j - out.shape[0]], out[j, start:]
         for i in range(count):
             row[i] = floor if source[i] < floor else source[i] + level
 
 
 @kernel
-def nested_forecasts(
-    table: Floats, window: int, scheme: int, horizon: int, constant: bool
-) -> tuple[Floats, Floats]:
-    """Forecasts and residual sums of squares of every leading set of regressors.
-
-    The first regression uses columns 0, ..., window - 1 and forecasts column
-    window - 1 + horizon; later ones move on a column at a time. Both results have shape
-    (regressors, forecasts), and row j belongs to the model with regressors 0, ..., j.
-    """
+def fill_forecasts(
+    table: Floats,
+    window: int,
+    scheme: int,
+    horizon: int,
+    constant: bool,
+    forecasts: Floats,
+    ssr: Floats,
+) -> None:
+    """`nested_forecasts` into given arrays. One with fewer rows gets only the largest models."""
     k, total = table.shape[0] - 1, table.shape[1] - window - horizon + 1
     block = min(window if scheme == ROLLING else _BLOCK, total)
-    forecasts, ssr = np.empty((k, total)), np.empty((k, total))
     moments, carried = np.empty((k + 1, k + 1, block)), np.zeros((k + 1, k + 1))
     past, new, x = np.empty((k + 1, window)), np.zeros((k + 1, block)), np.empty((k, block))
     block_forecasts, block_ssr, centre = np.empty((k, block)), np.empty((k, block)), np.zeros(k + 1)
@@ -159,4 +159,19 @@ def nested_forecasts(
         eliminate(moments, x, block_forecasts, block_ssr, count)
         _store(block_forecasts, centre[k], -np.inf, first, count, forecasts)
         _store(block_ssr, 0.0, 0.0, first, count, ssr)
+
+
+@kernel
+def nested_forecasts(
+    table: Floats, window: int, scheme: int, horizon: int, constant: bool
+) -> tuple[Floats, Floats]:
+    """Forecasts and residual sums of squares of every leading set of regressors.
+
+    The first regression uses columns 0, ..., window - 1 and forecasts column
+    window - 1 + horizon; later ones move on a column at a time. Both results have shape
+    (regressors, forecasts), and row j belongs to the model with regressors 0, ..., j.
+    """
+    shape = table.shape[0] - 1, table.shape[1] - window - horizon + 1
+    forecasts, ssr = np.empty(shape), np.empty(shape)
+    fill_forecasts(table, window, scheme, horizon, constant, forecasts, ssr)
     return forecasts, ssr

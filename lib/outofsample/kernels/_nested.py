@@ -1,7 +1,7 @@
 """The statistics that compare a linear model with a larger one that nests it.
 
 The table is that of the least-squares core: a constant, the small model's other regressors, the
-extra regressors, and the target.
+extra regressors, and the target. It holds plain numbers for one sample, or lanes for several.
 """
 
 import math
@@ -9,8 +9,9 @@ import math
 import numpy as np
 
 from outofsample.kernels._jit import Floats, Ints, kernel
-from outofsample.kernels._least_squares import RECURSIVE, ROLLING, nested_forecasts
-from outofsample.kernels._long_run import BARTLETT, demean, dot, long_run_covariance, t_ratio
+from outofsample.kernels._lanes import where
+from outofsample.kernels._least_squares import RECURSIVE, ROLLING
+from outofsample.kernels._long_run import average, bartlett, dot
 
 
 @kernel
@@ -31,79 +32,96 @@ def _quadratic_form(matrix: Floats, vector: Floats) -> float:
     """vector' inv(matrix) vector, by elimination in place. NaN if the matrix is singular."""
     total = 0.0
     for j in range(vector.size):
-        if not matrix[j, j] > 0:
-            return math.nan
-        total += vector[j] ** 2 / matrix[j, j]
+        inverse = where(matrix[j, j] > 0, 1 / matrix[j, j], math.nan)
+        total += vector[j] * inverse * vector[j]
         for a in range(j + 1, vector.size):
-            ratio = matrix[a, j] / matrix[j, j]
+            ratio = matrix[a, j] * inverse
             vector[a] -= ratio * vector[j]
             for b in range(j + 1, a + 1):
                 matrix[a, b] -= ratio * matrix[b, j]
     return total
 
 
-@kernel
-def ccs_statistic(
-    table: Floats, small: int, errors: Floats, first: int, window: int, scheme: int, lags: int
-) -> float:
-    """Chao, Corradi and Swanson's statistic. `errors` belong to the columns from `first` on.
+@kernel(reorder=True)
+def _project(table: Floats, small: int, first: int, n: int, basis: Floats, slopes: Floats) -> None:
+    """Regress each extra regressor on the small model's, over n columns from `first` on.
 
-    Estimation error enters through g = -errors * (the part of the extra regressors that the
-    small model's regressors explain). West's variance of the moments f = errors * regressors is
-    S(f) + cross * (S(f, g) + S(g, f)) + own * S(g), which is computed as a sum of two squares.
+    basis[b] becomes what is new in the small model's regressor b, and slopes[a, b] is regressor
+    a's coefficient on it.
     """
-    n, k = errors.size, table.shape[0] - 1
-    cross, own = _estimation_weights(scheme, n / window)
-    rest = np.empty((k, n))  # each regressor, less what the small model's earlier ones explain
-    for a in range(1, k):
-        row = rest[a]
-        demean(table[a, first : first + n], row)
-        for b in range(1, min(a, small)):
-            other = rest[b]
-            size = dot(other, other)
-            slope = dot(row, other) / size if size > 0 else 0.0
-            for i in range(n):
-                row[i] -= slope * other[i]
-    combined, estimation = np.empty((k - small, n)), np.empty((k - small, n))
-    means = np.empty(k - small)
-    for a in range(k - small):
-        z, row = table[small + a, first : first + n], rest[small + a]
-        means[a] = dot(errors, z) / n
-        for i in range(n):
-            estimation[a, i] = errors[i] * (row[i] - z[i])
-            combined[a, i] = errors[i] * z[i] + cross * estimation[a, i]
-    variance = long_run_covariance(combined, lags, BARTLETT)
-    second = long_run_covariance(estimation, lags, BARTLETT)
-    for a in range(k - small):
-        for b in range(a + 1):
-            variance[a, b] += (own - cross * cross) * second[a, b]
-    return n * _quadratic_form(variance, means)
+    for b in range(small):
+        new, x = basis[b, :n], table[b, first : first + n]
+        level = average(x) if b else 0.0
+        for t in range(n):
+            new[t] = x[t] - level
+        for earlier in range(1, b):
+            old = basis[earlier]
+            slope = dot(new, old) * slopes[earlier, earlier]
+            for t in range(n):
+                new[t] -= slope * old[t]
+        size = dot(new, new)
+        slopes[b, b] = where(size > 0, 1 / size, 0.0)
+        for a in range(small, table.shape[0] - 1):
+            slopes[a, b] = dot(new, table[a, first:]) * slopes[b, b]
+
+
+@kernel
+def _ccs(means: Floats, s: Floats, slopes: Floats, small: int, scheme: int, ratio: float) -> float:
+    """Chao, Corradi and Swanson's statistic over the number of forecasts.
+
+    `means` and `s` are the mean and long-run covariance of the errors times each of the `small`
+    rows of the basis, and then of f = errors * extra regressors. Estimation error enters through
+    g = -slopes . (errors * basis), and West's variance of the mean of f is
+    S(f) + cross * (S(f, g) + S(g, f)) + own * S(g).
+    """
+    cross, own = _estimation_weights(scheme, ratio)
+    for a in range(small, means.size):
+        for b in range(small, a + 1):
+            for i in range(small):
+                s[a, b] -= cross * (slopes[a, i] * s[b, i] + slopes[b, i] * s[a, i])
+                for j in range(small):
+                    s[a, b] += own * slopes[a, i] * s[i, j] * slopes[b, j]
+    return _quadratic_form(s[small:, small:], means[small:])
 
 
 @kernel
 def nested_statistics(
     table: Floats,
     small: int,
+    forecasts: Floats,
     window: int,
     scheme: int,
-    horizon: int,
     lags: int,
     counts: Ints,
     out: Floats,
 ) -> None:
-    """Fill out[c] with MSPE-adjusted, MSPE-normal and CCS over the first counts[c] forecasts."""
-    forecasts = nested_forecasts(table, window, scheme, horizon, True)[0]
-    n, first = forecasts.shape[1], window + horizon - 1
-    actual, benchmark, model = table[-1, first:], forecasts[small - 1], forecasts[-1]
-    errors, adjusted, raw, work = np.empty(n), np.empty(n), np.empty(n), np.empty(n)
-    for i in range(n):
-        errors[i] = actual[i] - benchmark[i]
-        gap = model[i] - benchmark[i]
-        adjusted[i] = 2 * errors[i] * gap
-        raw[i] = adjusted[i] - gap * gap
+    """Fill out[c] with MSPE-adjusted, MSPE-normal and CCS over the first counts[c] forecasts.
+
+    The rows of `forecasts` are the small and the large model's, for the table's last columns.
+    """
+    k, n, kind = table.shape[0] - 1, forecasts.shape[1], table.dtype
+    first = table.shape[1] - n
+    errors, gains, products = np.empty(n, kind), np.empty((2, n), kind), np.empty((k, n), kind)
+    work = np.empty((k, n + lags), kind)
+    means, s, slopes = np.empty(k, kind), np.empty((k, k), kind), np.empty((k, k), kind)
+    actual, benchmark, model = table[k, first:], forecasts[0], forecasts[1]
+    for t in range(n):
+        errors[t] = actual[t] - benchmark[t]
+        gap = model[t] - benchmark[t]
+        gains[0, t] = 2 * errors[t] * gap
+        gains[1, t] = gains[0, t] - gap * gap
+    for a in range(small, k):
+        z = table[a, first:]
+        for t in range(n):
+            products[a, t] = errors[t] * z[t]
     for c in range(counts.size):
         p = counts[c]
-        correction = math.sqrt((p - 1) / p)
-        out[c, 0] = correction * t_ratio(adjusted[:p], lags, work)
-        out[c, 1] = correction * t_ratio(raw[:p], lags, work)
-        out[c, 2] = ccs_statistic(table, small, errors[:p], first, window, scheme, lags)
+        for row in range(2):
+            bartlett(gains[row : row + 1], p, lags, work, means, s)
+            out[c, row] = means[0] * math.sqrt((p - 1) / s[0, 0])
+        _project(table, small, first, p, work, slopes)
+        for b in range(small):
+            for t in range(p):
+                products[b, t] = errors[t] * work[b, t]
+        bartlett(products, p, lags, work, means, s)
+        out[c, 2] = p * _ccs(means, s, slopes, small, scheme, p / window)

@@ -12,23 +12,41 @@ import math
 import numpy as np
 
 from outofsample.kernels._jit import Floats, kernel
+from outofsample.kernels._lanes import Lanes, numbers
 
 _STEP = np.uint64(0x9E3779B97F4A7C15)
 
 
 @kernel(inline=True)
-def bits(key: np.uint64, position: int) -> np.uint64:
-    """Sixty-four random bits."""
-    z = np.uint64(key) + (np.uint64(position) + np.uint64(1)) * _STEP
+def _hash(key: Lanes, position: int) -> Lanes:
+    z = key + (np.uint64(position) + np.uint64(1)) * _STEP
     z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     return z ^ (z >> np.uint64(31))
 
 
 @kernel(inline=True)
+def bits(key: np.uint64, position: int) -> np.uint64:
+    """Sixty-four random bits."""
+    return _hash(np.uint64(key), position)
+
+
+@kernel(inline=True)
+def substreams(keys: Lanes, number: int) -> Lanes:
+    """The key of child stream `number` of each lane's stream."""
+    return _hash(_hash(keys, -2), number)
+
+
+@kernel(inline=True)
 def stream(parent: int, number: int) -> np.uint64:
     """The key of child stream `number`. The parent is a seed or another stream's key."""
-    return bits(bits(np.uint64(parent), -2), number)
+    return substreams(np.uint64(parent), number)
+
+
+@kernel(inline=True)
+def streams(parent: np.uint64, first: int) -> Lanes:
+    """The keys of child streams `first`, `first` + 1, ..., one in each lane."""
+    return _hash(bits(parent, -2) + numbers() * _STEP, first)
 
 
 @kernel(inline=True)
@@ -38,9 +56,15 @@ def uniform(key: np.uint64, position: int) -> float:
 
 
 @kernel(inline=True)
+def integers(keys: Lanes, position: int, n: int) -> Lanes:
+    """From each lane's stream a draw from 0, ..., n - 1, for n below 2**32."""
+    return ((_hash(keys, position) >> np.uint64(32)) * np.uint64(np.uint32(n))) >> np.uint64(32)
+
+
+@kernel(inline=True)
 def integer(key: np.uint64, position: int, n: int) -> np.int64:
-    """A draw from 0, ..., n - 1, for n below 2**32."""
-    return np.int64(((bits(key, position) >> np.uint64(32)) * np.uint64(n)) >> np.uint64(32))
+    """The same from one stream."""
+    return np.int64(integers(np.uint64(key), position, n))
 
 
 def _ziggurat_edges() -> Floats:
@@ -56,6 +80,7 @@ def _ziggurat_edges() -> Floats:
 
 
 _EDGES = _ziggurat_edges()
+_HEIGHTS = np.array([math.exp(-0.5 * edge * edge) for edge in _EDGES])
 
 
 @kernel(inline=True)
@@ -70,7 +95,7 @@ def _normal_near_edge(word: np.uint64) -> float:
     key, used = word, 0
     while True:
         strip, x = _point_in_strip(word)
-        inner, outer = _EDGES[np.int64(strip) + 1], _EDGES[strip]
+        inner = _EDGES[np.int64(strip) + 1]
         if abs(x) < inner:
             return x
         while strip == 0:
@@ -78,7 +103,7 @@ def _normal_near_edge(word: np.uint64) -> float:
             if excess * excess < -2 * math.log(uniform(key, used + 1)):
                 return math.copysign(inner + excess, x)
             used += 2
-        low, high = math.exp(-0.5 * outer * outer), math.exp(-0.5 * inner * inner)
+        low, high = _HEIGHTS[strip], _HEIGHTS[np.int64(strip) + 1]
         if low + uniform(key, used) * (high - low) < math.exp(-0.5 * x * x):
             return x
         word = bits(key, used + 1)
@@ -86,9 +111,8 @@ def _normal_near_edge(word: np.uint64) -> float:
 
 
 @kernel(inline=True)
-def normal(key: np.uint64, position: int) -> float:
+def _normal_from(word: np.uint64) -> float:
     """A standard normal draw, by the ziggurat method."""
-    word = bits(key, position)
     strip, x = _point_in_strip(word)
     return x if abs(x) < _EDGES[strip + np.uint64(1)] else _normal_near_edge(word)
 
@@ -96,5 +120,8 @@ def normal(key: np.uint64, position: int) -> float:
 @kernel
 def fill_normal(key: np.uint64, out: Floats) -> None:
     """Fill a vector with the first standard normal draws of a stream."""
+    words = out.view(np.uint64)
+    for i in range(out.size):  # on its own, the hashing vectorises
+        words[i] = bits(key, i)
     for i in range(out.size):
-        out[i] = normal(key, i)
+        out[i] = _normal_from(words[i])

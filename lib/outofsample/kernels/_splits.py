@@ -4,8 +4,7 @@ A recursive forecast does not depend on where the sample is split, so one pass f
 every forecast. The t-ratio of a split needs only sums from that date to the end, so one pass
 backwards gives every t-ratio.
 
-Within a sample each step waits for the one before. Different samples have nothing to wait for,
-so `LANES` of them advance together in the innermost loop, several to a processor instruction.
+The passes read as if for one sample, but each number holds `LANES` of them.
 """
 
 import math
@@ -13,102 +12,117 @@ import math
 import numpy as np
 
 from outofsample.kernels._jit import Floats, Ints, kernel
-from outofsample.kernels._random import integer, stream
+from outofsample.kernels._lanes import (
+    LANES,
+    SINGLES,
+    WORDS,
+    Lanes,
+    count,
+    halves,
+    numbers,
+    single,
+    take,
+    where,
+)
+from outofsample.kernels._random import integers, stream, streams, substreams
 
-LANES = 64
-# What each sample carries from date to date, as places in one flat array. Constant offsets let
-# the compiler see that the rows do not overlap.
-_X, _X_MEAN, _Y_MEAN, _SXX, _SXY, _SYY, _EARLIER_MEAN, _SIZE = range(0, 8 * LANES, LANES)
-_SUM, _SQUARES, _TOTAL, _LARGEST = range(0, 4 * LANES, LANES)
+_QUEUE = 16  # dates on their way from the generator to the regression
 _TINY = 1e-30  # turns 0 / 0 into 0, where a series has not yet varied
 _RETRY = 1 << 32  # how far apart in a stream the candidates for one date are
 
 
 @kernel(inline=True)
-def _draw_within(key: np.uint64, position: int, calendar: int, offset: int, n: int) -> np.int64:
+def _draw_within(keys: Lanes, position: int, calendar: int, offset: int, n: int) -> Lanes:
     """The first of a run of random dates to fall among the `n` that follow `offset`.
 
-    Series on one calendar see the same run, and so take the same date whenever they can.
+    Series on one calendar see the same run, and so take the same date whenever they can. Dates
+    are unsigned, so one before `offset` wraps round and is too large.
     """
-    while True:
-        date = integer(key, position, calendar) - offset
-        if 0 <= date < n:
-            return date
+    dates = integers(keys, position, calendar) - offset
+    while n < calendar and count(dates >= n):
         position += _RETRY
+        dates = where(dates >= n, integers(keys, position, calendar) - offset, dates)
+    return dates
 
 
 @kernel(reorder=True)
 def _forwards(
-    keys: np.ndarray,
+    keys: Lanes,
+    x: Lanes,
     shocks: np.ndarray,
     drift: float,
     rho: float,
-    earlier: int,
+    earlier: Floats,
     calendar: int,
     offset: int,
-    state: Floats,
-    gains: np.ndarray,
-) -> None:
-    """Build the samples date by date; gains[t] is half of date t's adjusted loss differential."""
-    n, dates, drawn = shocks.size, np.empty(LANES, np.int64), np.empty(LANES, np.complex128)
-    for t in range(gains.shape[0]):
-        # Give each sample the pair of residuals of a random date.
-        for i in range(LANES):
-            dates[i] = integer(keys[i], offset + t, calendar) - offset
-        for i in range(LANES if n < calendar else 0):
-            if not 0 <= dates[i] < n:
-                dates[i] = _draw_within(keys[i], offset + t + _RETRY, calendar, offset, n)
-        for i in range(LANES):
-            drawn[i] = shocks[np.uint64(dates[i])]
+    gains: Lanes,
+) -> Lanes:
+    """Build a sample date by date, and return its squared in-sample t-ratio.
 
-        # Forecast date t from the t dates before it, and then add it to the regression.
-        step, shrink, earlier_share = 1 / (t + 1), t / (t + 1), earlier / max(earlier + t, 1)
-        row = gains[t]
+    gains[t] becomes half of date t's adjusted loss differential.
+    """
+    earlier_mean, side = 0.0, substreams(keys, 0)
+    for t in range(earlier.size):
+        earlier_mean += take(earlier, integers(side, t, earlier.size))
+    earlier_mean /= max(earlier.size, 1)
+
+    x_mean, y_mean, sxx, sxy, syy = 0.0, 0.0, _TINY, 0.0, 0.0
+    queue = np.zeros(_QUEUE, WORDS)
+    cells = queue.view(np.uint64).reshape(_QUEUE, LANES)
+    for t in range(-8, gains.size):
+        # Draw the date for t + 8, swap that for t + 6 for its residuals, and use those for t.
+        # None of the three waits for another, so the processor does them side by side.
+        dates = _draw_within(keys, offset + t + 8, calendar, offset, shocks.size)
+        queue[(t + 8) % _QUEUE], due = dates, (t + 6) % _QUEUE
         for i in range(LANES):
-            u, w = drawn[i].real, drawn[i].imag
-            dx, dy = state[_X + i] - state[_X_MEAN + i], u - state[_Y_MEAN + i]
-            slope = state[_SXY + i] / (state[_SXX + i] + _TINY)
-            # The model forecasts the mean plus slope * dx, and the benchmark the mean less lead.
-            lead = earlier_share * (state[_Y_MEAN + i] - state[_EARLIER_MEAN + i])
-            state[_X_MEAN + i] += step * dx  # Welford's updates
-            state[_Y_MEAN + i] += step * dy
-            state[_SXX + i] += shrink * dx * dx
-            state[_SXY + i] += shrink * dx * dy
-            state[_SYY + i] += shrink * dy * dy
-            state[_X + i] = drift + rho * state[_X + i] + w
-            row[i] = (dy + lead) * (slope * dx + lead)
+            cells[due, i] = shocks[cells[due, i]]
+        if t < 0:
+            continue
+        u, w = halves(queue[t % _QUEUE])
+        dx, dy = x - x_mean, u - y_mean
+        # The model forecasts the mean plus gap, and the benchmark the mean less lead.
+        gap = sxy * dx / sxx
+        if earlier.size:
+            lead = earlier.size / (earlier.size + t) * (y_mean - earlier_mean)
+            gains[t] = single((dy + lead) * (gap + lead))
+        else:
+            gains[t] = single(dy * gap)
+        step = 1 / (t + 1)  # Welford's updates add date t to the regression
+        x_mean += step * dx
+        y_mean += step * dy
+        sxx += (x - x_mean) * dx
+        sxy += (u - y_mean) * dx
+        syy += (u - y_mean) * dy
+        x = drift + rho * x + w
+    explained = sxy * sxy / sxx
+    return (gains.size - 2) * explained / (abs(syy - explained) + _TINY)
 
 
 @kernel(reorder=True)
 def _backwards(
-    gains: np.ndarray, first: int, observed: Floats, wanted: int, reached: Ints
-) -> np.ndarray:
+    gains: Lanes, first: int, observed: Floats, wanted: int, reached: Ints
+) -> tuple[Lanes, Lanes]:
     """Replace the gain at each split by the t-ratio of the gains from there to the end.
 
-    Adds to `reached` how many of the first `wanted` samples reach each observed t-ratio. Single
-    precision halves the work here, and its error is far below the bootstrap's own.
+    Returns the mean and the largest t-ratio, and adds to `reached` how many of the first `wanted`
+    lanes reach each observed one. Single precision halves the work here, and its error is far
+    below the bootstrap's own.
     """
-    n, sums = gains.shape[0], np.zeros(4 * LANES, np.float32)
-    one, tiny = np.float32(1), np.float32(_TINY)
-    for i in range(LANES):
-        sums[_LARGEST + i] = -math.inf
-    for t in range(first + observed.size, n):  # the dates after the last split
-        for i in range(LANES):
-            sums[_SUM + i] += gains[t, i]
-            sums[_SQUARES + i] += gains[t, i] * gains[t, i]
+    total = squares = summed = 0.0
+    largest, spare = -math.inf, numbers() >= wanted
+    for t in range(first + observed.size, gains.size):  # the dates after the last split
+        total += gains[t]
+        squares += gains[t] * gains[t]
     for split in range(observed.size - 1, -1, -1):
-        row, above = gains[first + split], 0
-        count, bar = np.float32(n - first - split), np.float32(observed[split])
-        for i in range(LANES):
-            total, squares = sums[_SUM + i] + row[i], sums[_SQUARES + i] + row[i] * row[i]
-            ratio = total * math.sqrt((count - one) / (abs(count * squares - total * total) + tiny))
-            sums[_SUM + i], sums[_SQUARES + i] = total, squares
-            sums[_TOTAL + i] += ratio
-            sums[_LARGEST + i] = ratio if ratio > sums[_LARGEST + i] else sums[_LARGEST + i]
-            above += (ratio >= bar) & (i < wanted)
-            row[i] = ratio
-        reached[split] += above
-    return sums
+        gain, n = gains[first + split], gains.size - first - split
+        total += gain
+        squares += gain * gain
+        ratio = total * math.sqrt((n - 1) / (abs(n * squares - total * total) + _TINY))
+        summed += ratio
+        largest = where(ratio > largest, ratio, largest)
+        reached[split] += count(where(spare, math.nan, ratio) >= observed[split])
+        gains[first + split] = ratio
+    return summed / observed.size, largest
 
 
 @kernel
@@ -134,7 +148,7 @@ def bootstrap_splits(
     family : samples with the same seed, family and calendar draw the same dates
     n : dates in a sample
     levels : values from which the predictor starts
-    shocks : each date's residuals as the complex number u + iw, so that one load fetches both
+    shocks : each date's u and w in single precision, in one uint64 so that one load fetches both
     earlier : centred values of the target from before the sample, for the benchmark alone
     calendar, offset : the length of a common calendar, and the sample's place in it
     first, observed : the fewest observations behind a forecast, and the data's t-ratios
@@ -145,25 +159,17 @@ def bootstrap_splits(
     splits = observed.size
     summary, reached = np.empty((stop - start, 3)), np.zeros(splits, np.int64)
     kept = np.empty((splits, stop - start if keep else 0))
-    keys, gains = np.empty(LANES, np.uint64), np.empty((n, LANES), np.float32)
+    gains = np.empty(n, SINGLES)
     for done in range(0, stop - start, LANES):
-        state, wanted = np.zeros(_SIZE), min(LANES, stop - start - done)
-        for i in range(LANES):
-            keys[i] = stream(stream(seed, family), start + done + i)
-            state[_X + i] = levels[_draw_within(keys[i], -1, calendar + 1, offset, levels.size)]
-            key, total = stream(keys[i], 0), 0.0
-            for t in range(earlier.size):
-                total += earlier[np.uint64(integer(key, t, earlier.size))]
-            state[_EARLIER_MEAN + i] = total / max(earlier.size, 1)
-        _forwards(keys, shocks, drift, rho, earlier.size, calendar, offset, state, gains)
-        sums = _backwards(gains, first, observed, wanted, reached)
-
+        keys = streams(stream(seed, family), start + done)
+        wanted = min(LANES, stop - start - done)
+        x = take(levels, _draw_within(keys, -1, calendar + 1, offset, levels.size))
+        in_sample = _forwards(keys, x, shocks, drift, rho, earlier, calendar, offset, gains)
+        mean, largest = _backwards(gains, first, observed, wanted, reached)
         for i in range(wanted):
-            explained = state[_SXY + i] ** 2 / (state[_SXX + i] + _TINY)
-            summary[done + i, 0] = sums[_TOTAL + i] / splits
-            summary[done + i, 1] = sums[_LARGEST + i]
-            summary[done + i, 2] = (n - 2) * explained / (abs(state[_SYY + i] - explained) + _TINY)
+            row = summary[done + i]
+            row[0], row[1], row[2] = mean[i], largest[i], in_sample[i]
         for split in range(splits if keep else 0):
             for i in range(wanted):
-                kept[split, done + i] = gains[first + split, i]
+                kept[split, done + i] = gains[first + split][i]
     return summary, reached, kept

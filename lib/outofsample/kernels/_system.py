@@ -11,9 +11,11 @@ import math
 import numpy as np
 
 from outofsample.kernels._jit import Floats, Ints, kernel
+from outofsample.kernels._lanes import DOUBLES, LANES, numbers, take, where
 from outofsample.kernels._least_squares import eliminate
+from outofsample.kernels._many_samples import two_forecasts
 from outofsample.kernels._nested import nested_statistics
-from outofsample.kernels._random import fill_normal, normal, stream
+from outofsample.kernels._random import fill_normal, stream
 
 CONSTANT, GARCH, MULTIPLICATIVE = 0, 1, 2
 
@@ -22,7 +24,12 @@ CONSTANT, GARCH, MULTIPLICATIVE = 0, 1, 2
 def _autoregress(x: Floats, coefficients: Floats, start: int) -> None:
     """Turn the shocks x[start:] into an autoregression. coefficients[0] is the intercept."""
     lags, level = coefficients.size - 1, coefficients[0]
-    latest, first = x[start - 1], coefficients[1] if lags else 0.0
+    if lags == 0:
+        shocks = x[start:]
+        for t in range(shocks.size):
+            shocks[t] += level
+        return
+    latest, first = x[start - 1], coefficients[1]
     for t in range(start, x.size):
         value = level + x[np.uint64(t)]
         for lag in range(lags, 1, -1):
@@ -89,22 +96,27 @@ def simulate_system(
 
 
 @kernel
-def regression_table(sample: Floats, own_lags: int, predictor_lags: int, horizon: int) -> Floats:
-    """The least-squares core's table for forecasting the sum of the next `horizon` values of y."""
-    p = max(own_lags, predictor_lags)
-    n = sample.shape[1] - p - horizon + 1
-    table = np.zeros((own_lags + predictor_lags + 2, n))
+def _fill_table(sample: Floats, own_lags: int, horizon: int, table: Floats) -> None:
+    regressors, n = table.shape[0] - 2, table.shape[1]
+    p, target = sample.shape[1] - n - horizon + 1, table[-1]
     for t in range(n):
-        table[0, t] = 1.0
-    for a in range(own_lags + predictor_lags):
+        table[0, t], target[t] = 1.0, 0.0
+    for a in range(regressors):
         source = sample[0, p - 1 - a :] if a < own_lags else sample[1, p - 1 - a + own_lags :]
         for t in range(n):
             table[1 + a, t] = source[t]
-    target = table[-1]
     for step in range(horizon):
         source = sample[0, p + step :]
         for t in range(n):
             target[t] += source[t]
+
+
+@kernel
+def regression_table(sample: Floats, own_lags: int, predictor_lags: int, horizon: int) -> Floats:
+    """The least-squares core's table for forecasting the sum of the next `horizon` values of y."""
+    n = sample.shape[1] - max(own_lags, predictor_lags) - horizon + 1
+    table = np.empty((own_lags + predictor_lags + 2, n))
+    _fill_table(sample, own_lags, horizon, table)
     return table
 
 
@@ -143,13 +155,24 @@ def sample_statistics(samples: Floats, design: Ints, schemes: Ints, counts: Ints
     `design` is (own lags, predictor lags, window, horizon, Newey-West lags).
     """
     own_lags, predictor_lags, window, horizon, lags = design
-    out = np.empty((samples.shape[0], schemes.size, counts.size, 3))
-    for i in range(samples.shape[0]):
-        table = regression_table(samples[i], own_lags, predictor_lags, horizon)
-        for s in range(schemes.size):
-            nested_statistics(
-                table, own_lags + 1, window, schemes[s], horizon, lags, counts, out[i, s]
-            )
+    total, _, dates = samples.shape
+    out, batch = np.empty((total, schemes.size, counts.size, 3)), np.empty((2, dates), DOUBLES)
+    n, small = dates - max(own_lags, predictor_lags) - horizon + 1, own_lags + 1
+    table = np.empty((small + predictor_lags + 1, n), DOUBLES)
+    pair, found = np.empty((2, n - window - horizon + 1), DOUBLES), np.empty(out.shape[2:], DOUBLES)
+    for done in range(0, total, LANES):
+        wanted = min(LANES, total - done)  # spare lanes repeat the first sample
+        starts = (done + where(numbers() >= wanted, 0, numbers())) * (2 * dates)
+        for a in range(2):
+            for t in range(dates):
+                batch[a, t] = take(samples, starts + (a * dates + t))
+        _fill_table(batch, own_lags, horizon, table)
+        for s, scheme in enumerate(schemes):
+            two_forecasts(table, small, window, scheme, horizon, pair)
+            nested_statistics(table, small, pair, window, scheme, lags, counts, found)
+            for c, which in np.ndindex(found.shape):
+                for lane in range(wanted):
+                    out[done + lane, s, c, which] = found[c, which][lane]
     return out
 
 
@@ -172,14 +195,15 @@ def wild_samples(
     own, e = _fit_autoregression(sample[0], own_lags, p)
     persistence, v = _fit_autoregression(sample[1], predictor_lags, p)
     out = np.empty((stop - start, 2, sample.shape[1]))
-    parent = stream(stream(seed, number), 3)
+    parent, weights = stream(stream(seed, number), 3), np.empty(e.size)
     for rep in range(start, stop):
         key, y, z = stream(parent, rep), out[rep - start, 0], out[rep - start, 1]
         for t in range(p):
             y[t], z[t] = sample[0, t], sample[1, t]
+        fill_normal(key, weights)
+        shocks, predictor_shocks = y[p:], z[p:]
         for t in range(e.size):
-            weight = normal(key, t)
-            y[p + t], z[p + t] = weight * e[t], weight * v[t]
+            shocks[t], predictor_shocks[t] = weights[t] * e[t], weights[t] * v[t]
         _autoregress(y, own, p)
         _autoregress(z, persistence, p)
     return out

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from outofsample._inputs import Data, align, align_lagged, as_frame, floats, one_of, whole
-from outofsample.kernels._least_squares import SCHEMES, nested_forecasts
+from outofsample.kernels._least_squares import SCHEMES, fill_forecasts
 
 __all__ = ["lag_table", "least_squares_forecasts"]
 
@@ -65,12 +65,11 @@ def least_squares_forecasts(
         rows = list(x.to_numpy().T)
     rows = [np.ones(len(y)), *rows] if constant else rows
     window = whole("window", window, max(len(rows), 1))
+    values = np.zeros((1, len(y) - needed + 1))
     if rows:
         table = floats([*rows, y.to_numpy()])
-        values = nested_forecasts(table, window, code, horizon, bool(constant))[0][-1]
-    else:
-        values = np.zeros(len(y) - needed + 1)
-    return pd.Series(values, index=y.index[needed - 1 :], name="forecast")
+        fill_forecasts(table, window, code, horizon, bool(constant), values, values[:0])
+    return pd.Series(values[0], index=y.index[needed - 1 :], name="forecast")
 
 
 def lag_table(series: Data, lags: int) -> pd.DataFrame:
