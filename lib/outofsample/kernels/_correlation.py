@@ -8,14 +8,14 @@ import math
 
 import numpy as np
 
-from outofsample.kernels._jit import Floats, Ints, kernel
+from outofsample.kernels._jit import Floats, kernel
 from outofsample.kernels._random import stream
-from outofsample.kernels._resample import draw_block
+from outofsample.kernels._resample import Lengths, draw_block
 
 
 @kernel
 def correlation_draws(
-    totals: Floats, block_size: float, lengths: Ints, seed: int, start: int, stop: int
+    totals: Floats, block_size: float, lengths: Lengths, seed: int, start: int, stop: int
 ) -> Floats:
     """Correlations in resamples `start`, ..., `stop - 1`, with shape (resamples, k).
 

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from outofsample.kernels._jit import Floats, Ints, kernel
 from outofsample.kernels._random import integer, stream
-from outofsample.kernels._resample import draw_block
+from outofsample.kernels._resample import Lengths, draw_block
 
 _TILE = 768  # rows of four columns that stay in the fastest cache while every resample uses them
 
@@ -42,28 +42,30 @@ def running_sums(values: Floats, edges: Ints) -> Floats:
 
 @kernel
 def resample_weights(
-    edges: Ints, block_size: float, lengths: Ints, seed: int, first: int, last: int
+    edges: Ints, block_size: float, lengths: Lengths, seed: int, first: int, last: int
 ) -> tuple[NDArray[np.int8], Floats]:
     """Weights and sizes of resamples `first` to `last`: firms with replacement, then blocks.
 
     A row is drawn once on average whatever the size of the data, so a byte holds its weight.
     """
     firms, rows = edges.size - 1, edges[-1]
-    weights, sizes = np.zeros((last - first, rows + firms), np.int8), np.zeros(last - first)
+    weights, sizes = np.empty((last - first, rows + firms), np.int8), np.zeros(last - first)
     for rep in range(last - first):
-        key, number = stream(seed, first + rep), 0
+        key, number, row = stream(seed, first + rep), 0, weights[rep]
+        for place in range(row.size):  # cleared now, a long row is in the cache when it is needed
+            row[place] = 0
         firm_key, block_key = stream(key, 0), stream(key, 1)
         for place in range(firms):
             firm = integer(firm_key, place, firms)
             offset, n = edges[firm], edges[firm + 1] - edges[firm]
-            weights[rep, rows + firm] += 1
+            row[rows + firm] += 1
             sizes[rep] += n
             left = n
             while left > 0:
                 start, length = draw_block(block_key, number, n, block_size, lengths)
                 end = start + min(length, left)
-                weights[rep, np.uint64(offset + (end - n if end >= n else end))] += 1
-                weights[rep, np.uint64(offset + start)] -= 1
+                row[np.uint64(offset + (end - n if end >= n else end))] += 1
+                row[np.uint64(offset + start)] -= 1
                 number, left = number + 1, left - length
     return weights, sizes
 
