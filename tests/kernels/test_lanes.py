@@ -37,6 +37,12 @@ def test_arithmetic_is_numpys_in_every_lane(rng):
     assert reached == (a >= b).sum()
 
 
+def test_a_plain_number_stays_plain_in_a_function_already_compiled_for_lanes():
+    twice = numba.njit(lambda x: x + x)
+    assert numba.njit(lambda: twice(numbers())[3])() == 6
+    assert numba.njit(lambda x: np.int64(twice(x)))(np.uint64(3)) == 6
+
+
 @numba.njit
 def lane_draws(seed, first, position, n):
     drawn = integers(streams(stream(seed, 0), first), position, n)

@@ -21,6 +21,7 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
+from numba.core.typeconv import Conversion
 from numba.extending import (
     intrinsic,
     lower_builtin,
@@ -42,7 +43,8 @@ class _Lanes(types.Type):
         super().__init__(f"lanes({LANES} x {element})")
 
     def can_convert_from(self, context: Any, other: Any) -> Any:
-        return context.can_convert(other, self.element)
+        """Ranked last, so that a plain number never picks a kernel's version for lanes."""
+        return Conversion.unsafe if isinstance(other, types.Number) else None
 
     def unify(self, context: Any, other: Any) -> Any:
         """Lets a sum start as `total = 0.0`."""
