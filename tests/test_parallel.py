@@ -5,6 +5,7 @@ import subprocess
 import sys
 import threading
 import time
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -13,6 +14,8 @@ import pytest
 from outofsample import parallel
 from outofsample.cli import main
 from outofsample.errors import InputError
+from outofsample.models.diffusion import fit_laplace_diffusion
+from outofsample.models.panel import rolling_errors
 from outofsample.simulation.nested_experiment import nested_experiment
 from outofsample.simulation.predictive_system import PredictiveSystem
 
@@ -92,6 +95,7 @@ def test_a_cluster_gives_the_same_results_and_survives_losing_a_worker(cluster, 
             oos.split_invariant(data[:, 0], data[:, 1], reps=2999).max.pvalue,
             oos.spa(losses, "a").pvalue,
             oos.mcs(losses).pvalues.tolist(),
+            rolling_errors(data[:30] / 20, {"diffusion": fit_laplace_diffusion}, window=20).to_csv(),
         )
 
     local = everything()
@@ -101,6 +105,9 @@ def test_a_cluster_gives_the_same_results_and_survives_losing_a_worker(cluster, 
     arguments = ["run", "clark_west/s2_mspe_adjusted", "--profile", "quick", "--out", str(tmp_path)]
     assert main([*arguments, "--scheduler", address]) == 0
     assert address in next(tmp_path.rglob("s2*.ipynb")).read_text(encoding="utf-8")
+
+    with warnings.catch_warnings(action="error", category=UserWarning):  # 16 MB, as in a panel
+        assert parallel.map_tasks(np.sum, [np.ones(10**6), np.zeros(10**6)]) == [10**6, 0]
 
     victim, marker = workers[0].pid, str(tmp_path / "busy")
 

@@ -4,6 +4,7 @@ import io
 import pickle
 import pkgutil
 import uuid
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
@@ -66,14 +67,18 @@ def outcomes(
     """Yield run(function, task) in order. The scheduler repeats the work of a lost worker."""
     # Pickled here, so that Dask does not mistake a tuple or a string for a task of its own,
     # and the function with its arrays travels once for all tasks.
-    shared = client.submit(pickle.loads, _pickled(function), pure=False)
-    futures = client.map(
-        lambda task, loaded: run(loaded, pickle.loads(task)),
-        [_pickled(task) for task in tasks],
-        loaded=shared,
-        key=f"outofsample-{uuid.uuid4().hex}",
-        pure=False,
-    )
+    with warnings.catch_warnings():
+        # Dask would have big arrays scattered, but the scheduler could not then replace the ones
+        # that a lost worker held.
+        warnings.filterwarnings("ignore", "Sending large graph")
+        shared = client.submit(pickle.loads, _pickled(function), pure=False)
+        futures = client.map(
+            lambda task, loaded: run(loaded, pickle.loads(task)),
+            [_pickled(task) for task in tasks],
+            loaded=shared,
+            key=f"outofsample-{uuid.uuid4().hex}",
+            pure=False,
+        )
     try:
         for future in futures:
             yield _result(client, future)
