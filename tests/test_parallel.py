@@ -95,7 +95,7 @@ def test_a_cluster_gives_the_same_results_and_survives_losing_a_worker(cluster, 
             oos.split_invariant(data[:, 0], data[:, 1], reps=2999).max.pvalue,
             oos.spa(losses, "a").pvalue,
             oos.mcs(losses).pvalues.tolist(),
-            rolling_errors(data[:30] / 20, {"diffusion": fit_laplace_diffusion}, window=20).to_csv(),
+            rolling_errors(data[:30] / 20, {"ours": fit_laplace_diffusion}, window=20).to_csv(),
         )
 
     local = everything()

@@ -1,6 +1,6 @@
 """Monte Carlo experiments on the size and power of tests for nested models."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +12,7 @@ from outofsample.errors import InputError
 from outofsample.inference._pvalues import share_reaching, simulated_pvalue
 from outofsample.inference.limits import _integrals, _nuisance_weights
 from outofsample.inference.variance import default_lags
+from outofsample.kernels._lanes import LANES
 from outofsample.kernels._least_squares import SCHEMES
 from outofsample.kernels._system import (
     regression_table,
@@ -26,6 +27,7 @@ __all__ = ["NestedExperiment", "nested_experiment"]
 
 _STATISTICS = ("MSPE-adjusted", "MSPE-normal", "CCS")
 _WARP_DRAWS = 4
+_BATCH = 256  # bootstrap samples in memory at a time
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -154,16 +156,21 @@ def nested_experiment(
 
     def resample(start: int, stop: int) -> np.ndarray:
         """For each replication its bootstrap p-values or, at warp speed, its draws."""
-        rows = []
-        for rep, sample in enumerate(samples(start, stop), start):
-            copies = wild_samples(sample, own, extra, seed, rep, 0, draws)
-            values = sample_statistics(copies, design, codes, counts)
-            above = share_reaching((values >= observed[rep]).sum(axis=0), draws)
-            rows.append(values if bootstrap == "warp" else above)
-        return np.array(rows)
+        copies: Iterable[np.ndarray] = (
+            wild_samples(sample, own, extra, seed, rep, first, min(first + _BATCH, draws))
+            for rep, sample in enumerate(samples(start, stop), start)
+            for first in range(0, draws, _BATCH)
+        )
+        if draws < 4 * LANES:  # too few to keep the lanes full one replication at a time
+            copies = [np.concatenate(list(copies))]
+        values = np.concatenate([sample_statistics(c, design, codes, counts) for c in copies])
+        values = values.reshape(stop - start, draws, *observed.shape[1:])
+        if bootstrap == "warp":
+            return values
+        return share_reaching((values >= observed[start:stop, None]).sum(axis=1), draws)
 
     if draws:
-        found = replicate(resample, reps, chunk=max(1, 8192 // draws // 4))
+        found = replicate(resample, reps, chunk=max(4, 512 // draws))
         if bootstrap == "warp":
             pooled, found = found.reshape(-1, *observed.shape[1:]), np.empty(observed.shape)
             for cell in np.ndindex(observed.shape[1:]):
