@@ -9,7 +9,11 @@ import threading
 import pytest
 
 from outofsample.cli import main
-from outofsample.datasets import _catalogue, _download
+from outofsample.datasets import _catalogue, _download, _inventory
+from outofsample.datasets.earnings_predictors import information_set
+from outofsample.datasets.equity_premium import load_equity_premium
+from outofsample.datasets.market import load_market_returns
+from outofsample.datasets.quarterly_panel import load_quarterly_panel
 from outofsample.datasets.sources import load_source
 
 OLD = b"observation_date,CFNAI\n2005-01-01,0.25\n2005-02-01,0.5\n2005-03-01,0.75\n"
@@ -218,6 +222,30 @@ def test_list(run, server, tmp_path, old_file, monkeypatch):
     assert "not found (outofsample data fetch goyal_welch)" in entries["goyal_welch"]
     assert "no download" in entries["crsp_indices"]
     assert "2 rows, 1999 to 2000\n  used by: part/firms" in entries["firms/annual"]
+
+
+def test_list_names_the_chapters_that_read_through_the_library(root, tmp_path):
+    users = {entry.key: entry.chapters for entry in _inventory.entries(tmp_path, root)}
+    assert "kolev_karapandza/s3a_in_sample" in users["baker_wurgler"]
+    assert "timmermann/s4_adaptive" in users["crsp_indices"]
+    assert "ball/s4_results" in users["fred_md"]
+    assert "ball/s3b_midas" not in users["fred_md"]  # it takes only the embedded extract
+
+
+@pytest.mark.slow
+def test_list_knows_what_each_loader_reads(shared_data, monkeypatch):
+    panel, asked = load_quarterly_panel(data_dir=shared_data, firms=5), set()
+
+    def candidates(item, folder):
+        asked.add(item.key)
+        return []
+
+    monkeypatch.setattr("outofsample.datasets.sources.candidates", candidates)
+    loaders = {load_equity_premium: (), load_market_returns: (), information_set: (panel,)}
+    for loader, arguments in loaders.items():
+        asked.clear()
+        loader(*arguments, data_dir=shared_data)
+        assert asked == _inventory._LOADERS[loader.__name__]
 
 
 @pytest.mark.slow

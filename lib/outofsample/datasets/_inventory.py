@@ -11,6 +11,12 @@ from outofsample.datasets._layout import name_key
 from outofsample.datasets.table import read_table
 from outofsample.errors import InputError
 
+# Library functions that read publishers' files on a chapter's behalf.
+_LOADERS = {
+    "load_equity_premium": {"goyal_welch", "baker_wurgler"},
+    "load_market_returns": {"crsp_indices", "french/factors", "french/size"},
+    "information_set": {"fred_md", "fred/VIXCLS", "french/industries", "philadelphia_fed/IPT"},
+}
 # Each file of `firms`, and the module through which chapters read it.
 _FIRM_FILES = {
     "annual": "annual_panel",
@@ -40,9 +46,12 @@ def _chapters(book: Path) -> dict[str, str]:
     }
 
 
-def _mentions(text: str, word: str) -> bool:
-    """Whether a notebook has the word in quotation marks."""
-    return f'"{word}"' in text or f"'{word}'" in text
+def _reads(text: str, item: Item) -> bool:
+    """Whether a notebook names an item for `load_source`, or calls a function that loads it."""
+    quoted = (f'"{w}"' in text or f"'{w}'" in text for w in (item.source, item.name) if w)
+    return ("load_source" in text and all(quoted)) or any(
+        f"{loader}(" in text and item.key in keys for loader, keys in _LOADERS.items()
+    )
 
 
 def _dates_needed(text: str, item: Item) -> Iterator[str]:
@@ -84,11 +93,7 @@ def _shortfalls(item: Item, vintages: list[Vintage], users: dict[str, str]) -> I
 
 def _published(item: Item, folder: Path, chapters: dict[str, str]) -> Entry:
     """The entry for a publisher's file."""
-    users = {
-        chapter: text
-        for chapter, text in chapters.items()
-        if _mentions(text, item.source) and (not item.name or _mentions(text, item.name))
-    }
+    users = {chapter: text for chapter, text in chapters.items() if _reads(text, item)}
     vintages, problems = survey(item, folder / item.source)
     lines = [
         f"{each.path.name}: vintage {each.dataset.vintage}, {each.first} to {each.last}"
