@@ -8,8 +8,8 @@ import math
 
 import numpy as np
 
-from outofsample.kernels._jit import Floats, Ints, kernel
-from outofsample.kernels._lanes import where
+from outofsample.kernels._jit import Ints, kernel
+from outofsample.kernels._lanes import Lanes, where
 from outofsample.kernels._least_squares import RECURSIVE, ROLLING
 from outofsample.kernels._long_run import average, bartlett, dot
 
@@ -28,7 +28,7 @@ def _estimation_weights(scheme: int, ratio: float) -> tuple[float, float]:
 
 
 @kernel
-def _quadratic_form(matrix: Floats, vector: Floats) -> float:
+def _quadratic_form(matrix: Lanes, vector: Lanes) -> Lanes:
     """vector' inv(matrix) vector, by elimination in place. NaN if the matrix is singular."""
     total = 0.0
     for j in range(vector.size):
@@ -43,11 +43,11 @@ def _quadratic_form(matrix: Floats, vector: Floats) -> float:
 
 
 @kernel(reorder=True)
-def _project(table: Floats, small: int, first: int, n: int, basis: Floats, slopes: Floats) -> None:
+def _project(table: Lanes, small: int, first: int, n: int, basis: Lanes, slopes: Lanes) -> None:
     """Regress each extra regressor on the small model's, over n columns from `first` on.
 
     basis[b] becomes what is new in the small model's regressor b, and slopes[a, b] is regressor
-    a's coefficient on it.
+    a's coefficient on it. slopes[b, b] is scratch: one over basis[b]'s sum of squares.
     """
     for b in range(small):
         new, x = basis[b, :n], table[b, first : first + n]
@@ -66,8 +66,8 @@ def _project(table: Floats, small: int, first: int, n: int, basis: Floats, slope
 
 
 @kernel
-def _ccs(means: Floats, s: Floats, slopes: Floats, small: int, scheme: int, ratio: float) -> float:
-    """Chao, Corradi and Swanson's statistic over the number of forecasts.
+def _ccs(means: Lanes, s: Lanes, slopes: Lanes, small: int, scheme: int, ratio: float) -> Lanes:
+    """Chao, Corradi and Swanson's statistic, divided by the number of forecasts.
 
     `means` and `s` are the mean and long-run covariance of the errors times each of the `small`
     rows of the basis, and then of f = errors * extra regressors. Estimation error enters through
@@ -86,14 +86,14 @@ def _ccs(means: Floats, s: Floats, slopes: Floats, small: int, scheme: int, rati
 
 @kernel
 def nested_statistics(
-    table: Floats,
+    table: Lanes,
     small: int,
-    forecasts: Floats,
+    forecasts: Lanes,
     window: int,
     scheme: int,
     lags: int,
     counts: Ints,
-    out: Floats,
+    out: Lanes,
 ) -> None:
     """Fill out[c] with MSPE-adjusted, MSPE-normal and CCS over the first counts[c] forecasts.
 

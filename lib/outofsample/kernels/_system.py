@@ -11,7 +11,7 @@ import math
 import numpy as np
 
 from outofsample.kernels._jit import Floats, Ints, kernel
-from outofsample.kernels._lanes import DOUBLES, LANES, numbers, take, where
+from outofsample.kernels._lanes import DOUBLES, LANES, Lanes, numbers, take, where
 from outofsample.kernels._least_squares import eliminate
 from outofsample.kernels._many_samples import two_forecasts
 from outofsample.kernels._nested import nested_statistics
@@ -96,7 +96,7 @@ def simulate_system(
 
 
 @kernel
-def _fill_table(sample: Floats, own_lags: int, horizon: int, table: Floats) -> None:
+def _fill_table(sample: Lanes, own_lags: int, horizon: int, table: Lanes) -> None:
     regressors, n = table.shape[0] - 2, table.shape[1]
     p, target = sample.shape[1] - n - horizon + 1, table[-1]
     for t in range(n):
@@ -152,7 +152,8 @@ def _fit_autoregression(x: Floats, lags: int, start: int) -> tuple[Floats, Float
 def sample_statistics(samples: Floats, design: Ints, schemes: Ints, counts: Ints) -> Floats:
     """(samples, schemes, counts, 3): MSPE-adjusted, MSPE-normal and CCS.
 
-    `design` is (own lags, predictor lags, window, horizon, Newey-West lags).
+    `design` is (own lags, predictor lags, window, horizon, Newey-West lags). The samples are taken
+    `LANES` at a time.
     """
     own_lags, predictor_lags, window, horizon, lags = design
     total, _, dates = samples.shape
