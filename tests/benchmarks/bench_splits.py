@@ -53,7 +53,7 @@ def check(ours, theirs):
 @njit
 def draw_and_gather(pairs, reps):
     """What no residual bootstrap can avoid: a random date, and that date's two residuals."""
-    dates, sample = np.empty(T, np.int64), np.empty(T, np.uint64)
+    dates, sample = np.empty(T, np.int64), np.empty(T, np.complex128)
     for rep in range(reps):
         key = stream(0, rep)
         for t in range(T):
@@ -66,12 +66,11 @@ def draw_and_gather(pairs, reps):
 def prepare(scale):
     u, noise = np.random.default_rng(0).normal(size=(2, T + 1))
     x, reps = lfilter([1], [1, -0.99], 0.2 * noise - u), 9999 * scale
-    pairs = np.complex64(u[1:] + 1j * noise[1:]).view(np.uint64)
     return Work(
         ours=lambda: oos.split_invariant(u, x, reps=reps),
         peers=[Peer("batched NumPy", lambda: batched_numpy(u, x, reps), check)],
         observations=T * reps,
-        floor=lambda: draw_and_gather(pairs, reps),
+        floor=lambda: draw_and_gather(u[1:] + 1j * noise[1:], reps),
     )
 
 

@@ -24,7 +24,8 @@ def slow_splits(y, lagged, trim, earlier=()):
     """Refit at every date, and run a separate t-test at every split."""
     n, edge = len(y), int(trim * len(y))
     dates = range(edge - 1, n)
-    model = np.array([np.polyval(np.polyfit(lagged[:t], y[:t], 1), lagged[t]) for t in dates])
+    lines = [np.polyfit(lagged[:t], y[:t], int(np.ptp(lagged[:t]) > 1e-9)) for t in dates]
+    model = np.array([np.polyval(line, lagged[t]) for line, t in zip(lines, dates, strict=True)])
     mean = np.array([np.mean([*earlier, *y[:t]]) for t in dates])
     small, large = (y[edge - 1 :] - mean) ** 2, (y[edge - 1 :] - model) ** 2
     f, splits = small - large + (model - mean) ** 2, range(n - 2 * edge + 1)
@@ -66,6 +67,16 @@ def test_data_and_every_draw_match_a_slow_loop(history):
     np.testing.assert_allclose(result.by_split["null_0.9"], np.quantile(draws, 0.9, 0), atol=1e-5)
     assert result.mean.pvalue == (1 + (draws.mean(axis=1) >= ratios.mean()).sum()) / 71
     assert result.max.pvalue == (1 + (draws.max(axis=1) >= ratios.max()).sum()) / 71
+
+
+@pytest.mark.parametrize("period", [23, 31, 37, 43])
+def test_a_dummy_is_left_out_of_a_bootstrap_sample_until_it_first_varies(period):
+    """Its simulated path is constant but for rounding, which must not be given a slope."""
+    y, x = world(4, 200)[0], 1.0 * (np.arange(201) % period == 1)
+    result = oos.split_invariant(y, x, trim=0.05, reps=48, seed=3)
+    draws = np.array([slow_draw(y[1:], x, 0.05, 3, rep, y[:0]) for rep in range(48)])
+    np.testing.assert_allclose(result.draws["mean"], draws.mean(axis=1), atol=1e-4)
+    np.testing.assert_allclose(result.draws["max"], draws.max(axis=1), atol=1e-4)
 
 
 def test_the_last_value_of_a_predictor_that_ends_early_makes_a_forecast():

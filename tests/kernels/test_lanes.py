@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from statsmodels.stats.sandwich_covariance import S_hac_simple
 
-from outofsample.kernels._lanes import DOUBLES, LANES, count, halves, numbers, single, take, where
+from outofsample.kernels._lanes import DOUBLES, LANES, count, numbers, single, take, where
 from outofsample.kernels._least_squares import SCHEMES, nested_forecasts
 from outofsample.kernels._long_run import BARTLETT, long_run_covariance
 from outofsample.kernels._many_samples import two_forecasts
@@ -17,10 +17,10 @@ from outofsample.kernels._system import regression_table, sample_statistics
 
 
 @numba.njit(error_model="numpy")
-def arithmetic(x, y, pairs):
+def arithmetic(x, y):
     a, b, total = take(x, numbers()), take(y, LANES - 1 - numbers()), 0.0
     total += a * b
-    found = total, 1 / a - b, math.sqrt(abs(a)), where(a > b, a, 2), *halves(take(pairs, numbers()))
+    found = total, 1 / a - b, math.sqrt(abs(a)), where(a > b, a, 2)
     rounded = np.array([single(a)[i] for i in range(LANES)])
     return [[row[i] for i in range(LANES)] for row in found], rounded, count(a >= b)
 
@@ -28,10 +28,9 @@ def arithmetic(x, y, pairs):
 def test_arithmetic_is_numpys_in_every_lane(rng):
     a, b = rng.normal(size=(2, LANES))
     a[:3], b[3] = (0, np.nan, -np.inf), a[3]
-    pairs = rng.normal(size=(LANES, 2)).astype(np.float32)
-    found, rounded, reached = arithmetic(a, b[::-1].copy(), pairs.view(np.uint64)[:, 0])
+    found, rounded, reached = arithmetic(a, b[::-1].copy())
     with np.errstate(divide="ignore"):
-        expected = [a * b, 1 / a - b, np.sqrt(abs(a)), np.where(a > b, a, 2), *pairs.T]
+        expected = [a * b, 1 / a - b, np.sqrt(abs(a)), np.where(a > b, a, 2)]
     np.testing.assert_array_equal(found, expected)
     np.testing.assert_array_equal(rounded, a.astype(np.float32))
     assert reached == (a >= b).sum()

@@ -58,7 +58,7 @@ class Race:
         arguments = (
             len(system.y),
             floats(system.x),
-            np.column_stack([u - u.mean(), ar.residuals]).astype(np.float32).view(np.uint64)[:, 0],
+            u - u.mean() + 1j * ar.residuals,
             ar.intercept,
             ar.slope,
             floats(earlier),

@@ -47,8 +47,8 @@ class _Lanes(types.Type):
         return Conversion.unsafe if isinstance(other, types.Number) else None
 
     def unify(self, context: Any, other: Any) -> Any:
-        """Lets a sum start as `total = 0.0`."""
-        return self if isinstance(other, types.Number) else None
+        """Lets a sum start as `total = 0.0`, and be compared."""
+        return self if isinstance(other, types.Number | types.Boolean) else None
 
 
 DOUBLES, SINGLES, WORDS = _Lanes(types.float64), _Lanes(types.float32), _Lanes(types.uint64)
@@ -187,20 +187,3 @@ def take(typing: Any, vector: Any, places: Any) -> Any:
         return _assemble(builder, [builder.load(builder.gep(data, [at])) for at in offsets])
 
     return (_Lanes(vector.dtype)(vector, WORDS), lower) if vector.layout == "C" else None
-
-
-@intrinsic
-def halves(typing: Any, words: Any) -> Any:
-    """`WORDS` that each hold two float32 numbers, as two `DOUBLES`."""
-    result = types.UniTuple(DOUBLES, 2)
-
-    def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        both = builder.bitcast(args[0], ir.VectorType(ir.FloatType(), 2 * LANES))
-        places = ir.VectorType(cgutils.int32_t, LANES)
-        parts = [
-            builder.shuffle_vector(both, both, places([*range(i, 2 * LANES, 2)])) for i in (0, 1)
-        ]
-        wide = context.get_value_type(DOUBLES)
-        return context.make_tuple(builder, result, [builder.fpext(part, wide) for part in parts])
-
-    return result(WORDS), lower

@@ -13,12 +13,12 @@ import numpy as np
 
 from outofsample.kernels._jit import Floats, Ints, kernel
 from outofsample.kernels._lanes import (
+    DOUBLES,
     LANES,
     SINGLES,
     WORDS,
     Lanes,
     count,
-    halves,
     numbers,
     single,
     take,
@@ -28,6 +28,7 @@ from outofsample.kernels._random import integers, stream, streams, substreams
 
 _QUEUE = 16  # dates on their way from the generator to the regression
 _TINY = 1e-30  # turns 0 / 0 into 0, where a series has not yet varied
+_CONSTANT = 1e-20  # a standardised predictor with no larger sum of squares varies only by rounding
 _RETRY = 1 << 32  # how far apart in a stream the candidates for one date are
 
 
@@ -66,22 +67,23 @@ def _forwards(
         earlier_mean += take(earlier, integers(side, t, earlier.size))
     earlier_mean /= max(earlier.size, 1)
 
-    x_mean, y_mean, sxx, sxy, syy = 0.0, 0.0, _TINY, 0.0, 0.0
-    queue = np.zeros(_QUEUE, WORDS)
-    cells = queue.view(np.uint64).reshape(_QUEUE, LANES)
+    x_mean = y_mean = sxx = sxy = syy = 0.0
+    dates, pairs = np.zeros(_QUEUE, WORDS), np.empty((_QUEUE, 2), DOUBLES)
+    each_date, each_pair = dates.view(np.uint64), pairs.view(np.float64)  # lane by lane
     for t in range(-8, gains.size):
-        # Draw the date for t + 8, swap that for t + 6 for its residuals, and use those for t.
-        # None of the three waits for another, so the processor does them side by side.
-        dates = _draw_within(keys, offset + t + 8, calendar, offset, shocks.size)
-        queue[(t + 8) % _QUEUE], due = dates, (t + 6) % _QUEUE
+        # Draw the date for t + 8, fetch the residuals for t + 6, and use those for t. None of the
+        # three waits for another, so the processor does them side by side.
+        dates[(t + 8) % _QUEUE] = _draw_within(keys, offset + t + 8, calendar, offset, shocks.size)
+        due = (t + 6) % _QUEUE
         for i in range(LANES):
-            cells[due, i] = shocks[cells[due, i]]
+            pair = shocks[each_date[due * LANES + i]]
+            each_pair[due, i], each_pair[due, LANES + i] = pair.real, pair.imag
         if t < 0:
             continue
-        u, w = halves(queue[t % _QUEUE])
+        u, w = pairs[t % _QUEUE, 0], pairs[t % _QUEUE, 1]
         dx, dy = x - x_mean, u - y_mean
         # The model forecasts the mean plus gap, and the benchmark the mean less lead.
-        gap = sxy * dx / sxx
+        gap = where(sxx > _CONSTANT, sxy * dx / sxx, 0.0)
         if earlier.size:
             lead = earlier.size / (earlier.size + t) * (y_mean - earlier_mean)
             gains[t] = single((dy + lead) * (gap + lead))
@@ -94,7 +96,7 @@ def _forwards(
         sxy += (u - y_mean) * dx
         syy += (u - y_mean) * dy
         x = drift + rho * x + w
-    explained = sxy * sxy / sxx
+    explained = where(sxx > _CONSTANT, sxy * sxy / sxx, 0.0)
     return (gains.size - 2) * explained / (abs(syy - explained) + _TINY)
 
 
@@ -148,7 +150,7 @@ def bootstrap_splits(
     family : samples with the same seed, family and calendar draw the same dates
     n : dates in a sample
     levels : values from which the predictor starts
-    shocks : each date's u and w in single precision, in one uint64 so that one load fetches both
+    shocks : each date's residuals as the complex number u + iw, which keeps the two together
     earlier : centred values of the target from before the sample, for the benchmark alone
     calendar, offset : the length of a common calendar, and the sample's place in it
     first, observed : the fewest observations behind a forecast, and the data's t-ratios
