@@ -54,6 +54,35 @@ def test_an_error_in_a_task_reaches_the_caller():
         parallel.map_tasks(lambda x: 1 / x, [1, 0, 2])
 
 
+@pytest.mark.parametrize("threads", [2, 3])
+def test_the_caller_is_one_of_the_threads_and_each_task_runs_once(threads):
+    parallel.configure(threads=threads)
+    together, done = threading.Barrier(threads, timeout=60), []
+
+    def task(number):
+        together.wait()
+        done.append(number)
+        return threading.get_ident()
+
+    places = set(parallel.map_tasks(task, range(12)))
+    assert len(places) == threads and threading.get_ident() in places
+    assert sorted(done) == list(range(12))
+
+
+def test_the_first_tasks_error_is_raised_though_a_later_one_fails_sooner():
+    parallel.configure(threads=2)
+    failed = threading.Event()
+
+    def task(number):
+        if number:
+            failed.set()
+        failed.wait(60)
+        raise ValueError(f"task {number}")
+
+    with pytest.raises(ValueError, match="task 0"):
+        parallel.map_tasks(task, range(6))
+
+
 @pytest.fixture
 def cluster(tmp_path):
     """A real scheduler and two workers on loopback."""

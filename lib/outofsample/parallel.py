@@ -8,8 +8,8 @@ import contextlib
 import os
 import sys
 import threading
-from collections.abc import Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any, TypeVar
 
 import numpy as np
@@ -75,6 +75,25 @@ def _run_alone(function: Callable[[_Task], _Outcome], task: _Task) -> _Outcome:
         _local.busy = outer
 
 
+def _share_out(
+    function: Callable[[_Task], _Outcome], tasks: list[_Task], helpers: ThreadPoolExecutor
+) -> Iterator[_Outcome]:
+    """Yield the outcomes in order, taking tasks back from the helpers rather than waiting.
+
+    A short job is over sooner if this thread keeps its core than if it hands it to a new one.
+    """
+    futures = [helpers.submit(_run_alone, function, task) for task in tasks]
+    unstarted = (at for at, future in enumerate(futures) if future.cancel())
+    for due in range(len(tasks)):
+        while not futures[due].done() and (at := next(unstarted, None)) is not None:
+            futures[at] = Future()
+            try:
+                futures[at].set_result(_run_alone(function, tasks[at]))
+            except Exception as error:  # raised in its turn, after any earlier task's
+                futures[at].set_exception(error)
+        yield futures[due].result()
+
+
 def _collect(outcomes: Iterable[_Outcome], total: int, progress: str | None) -> list[_Outcome]:
     if progress and sys.stderr.isatty():
         from tqdm import tqdm
@@ -110,14 +129,13 @@ def map_tasks(
 
         remote = outcomes(_settings["client"], _run_alone, function, tasks)
         return _collect(remote, len(tasks), progress)
-    if len(tasks) < 2 or _thread_count() == 1:
+    if len(tasks) < 2 or (threads := _thread_count()) == 1:
         return _collect(map(function, tasks), len(tasks), progress)
-    pool = ThreadPoolExecutor(min(_thread_count(), len(tasks)))
+    helpers = ThreadPoolExecutor(threads - 1)
     try:
-        local = pool.map(lambda task: _run_alone(function, task), tasks)
-        return _collect(local, len(tasks), progress)
+        return _collect(_share_out(function, tasks, helpers), len(tasks), progress)
     finally:
-        pool.shutdown(cancel_futures=True)
+        helpers.shutdown(cancel_futures=True)
 
 
 def replicate(
