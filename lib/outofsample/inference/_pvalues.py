@@ -15,7 +15,10 @@ def share_reaching(reached: Data, reps: Data) -> Data:
 
 def simulated_pvalue(draws: Data, observed: Data) -> Data:
     """The upper-tail p-value of one statistic, or of many, against one set of draws."""
-    ordered = np.sort(np.asarray(draws))
+    draws = np.asarray(draws)
+    if np.ndim(observed) == 0 and not np.isnan(observed):  # one count needs no sorting
+        return float(share_reaching((draws >= observed).sum(), (~np.isnan(draws)).sum()))
+    ordered = np.sort(draws)
     ordered = ordered[~np.isnan(ordered)]
     pvalues = share_reaching(len(ordered) - np.searchsorted(ordered, observed), len(ordered))
     pvalues = np.where(np.isnan(observed), np.nan, pvalues)

@@ -161,7 +161,6 @@ def fill_forecasts(
         _store(block_ssr, 0.0, 0.0, first, count, ssr)
 
 
-@kernel
 def nested_forecasts(
     table: Floats, window: int, scheme: int, horizon: int, constant: bool
 ) -> tuple[Floats, Floats]:

@@ -11,7 +11,7 @@ import math
 import numpy as np
 
 from outofsample.kernels._jit import Floats, Ints, kernel
-from outofsample.kernels._least_squares import ROLLING, nested_forecasts
+from outofsample.kernels._least_squares import ROLLING, fill_forecasts
 
 
 @kernel
@@ -111,7 +111,9 @@ def bic_forecasts(
                 row = a if a < f else a + skipped
                 for t in range(width):
                     part[a, t] = table[row, start + t]
-            forecasts, ssr = nested_forecasts(part, window, scheme, gap, constant)
+            shape = part.shape[0] - 1, part.shape[1] - window - gap + 1
+            forecasts, ssr = np.empty(shape), np.empty(shape)
+            fill_forecasts(part, window, scheme, gap, constant, forecasts, ssr)
             for i in range(count):
                 t = wanted[i]
                 nobs = complete[window + t - gap] - complete[t - gap]
