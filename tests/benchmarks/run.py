@@ -10,11 +10,14 @@ import sys
 import tempfile
 import time
 import tracemalloc
+from functools import partial
 from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
 from outofsample import parallel
+
+ROUNDS = 5
 
 
 def cases():
@@ -22,7 +25,7 @@ def cases():
     return [case for file in files for case in importlib.import_module(file.stem).CASES]
 
 
-def best_time(function, clock, patience=2.0):
+def best_time(function, clock, patience=1.0):
     """The answer, and the fastest run within about `patience` seconds."""
     times = []
     while sum(times) < patience:
@@ -71,15 +74,24 @@ def measure(case, clock, rough):
     """Rows for the table of speeds, a row for the table of costs, and remarks."""
     work = case.prepare(1)
     work.ours()
-    parallel.configure()
-    answer, every = best_time(work.ours, clock)
-    parallel.configure(threads=1)
-    with threadpool_limits(1):
-        _, one = best_time(work.ours, clock)
+
+    def on_all_threads():
+        parallel.configure()
+        return best_time(work.ours, clock)
+
+    def on_one_thread():
+        parallel.configure(threads=1)
+        with threadpool_limits(1):
+            return best_time(work.ours, clock)
+
+    # The peers may use every core. All take turns, so that a busy spell falls on each alike.
+    jobs = on_all_threads, on_one_thread, *(partial(best_time, p.run, clock) for p in work.peers)
+    rounds = [[job() for job in jobs] for _ in range(ROUNDS)]
+    best = [min(turns, key=lambda turn: turn[1]) for turns in zip(*rounds, strict=True)]
+    (answer, every), (_, one), *others = best
 
     speeds = []
-    for number, peer in enumerate(work.peers):
-        theirs, seconds = best_time(peer.run, clock)  # the peer may use every core
+    for number, (peer, (theirs, seconds)) in enumerate(zip(work.peers, others, strict=True)):
         peer.check(answer, theirs)
         seconds /= peer.share
         goal = f"{case.target:g}×" + (f" / {case.aim:g}×" if case.aim else "")
