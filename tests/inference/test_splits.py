@@ -11,7 +11,9 @@ import outofsample as oos
 from outofsample import parallel
 from outofsample.datasets.equity_premium import load_equity_premium
 from outofsample.errors import InputError
+from outofsample.inference._split_race import run_race
 from outofsample.kernels._random import integer, stream
+from outofsample.kernels._splits import _CACHED
 
 
 def world(seed, n=120, slope=0.0, rho=0.9, correlation=-0.8):
@@ -198,3 +200,15 @@ def test_published_figures(shared_data):
         test = oos.split_invariant(data.premium, data.predictors[key], history="unmirrored")
         assert (test.mean.statistic, test.max.statistic) == pytest.approx(statistics, abs=0.02)
         assert (test.mean.pvalue, test.max.pvalue) == pytest.approx(pvalues, abs=0.02)
+
+
+def test_prefetching_for_a_long_sample_changes_no_draw():
+    """The slow loop is too slow here, so the in-sample t-ratio stands for the whole sample."""
+    y, x = world(5, _CACHED + 10)
+    race = run_race(y, x, trim=0.05, history="shared")
+    line, ar, n = race.system.regression, race.system.autoregression, len(y) - 1
+    key = np.uint64(stream(np.uint64(stream(2, 0)), 0))
+    dates, start = [integer(key, t, n) for t in range(n)], race.system.x[integer(key, -1, n + 1)]
+    path = signal.lfilter([1], [1, -ar.slope], [start, *(ar.intercept + ar.residuals[dates[:-1]])])
+    fit = stats.linregress(path, line.residuals[dates])
+    assert race.bootstrap(1, 2)[0][0, 2] == pytest.approx((fit.slope / fit.stderr) ** 2)

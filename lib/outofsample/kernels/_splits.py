@@ -24,9 +24,11 @@ from outofsample.kernels._lanes import (
     take,
     where,
 )
+from outofsample.kernels._prefetch import prefetch
 from outofsample.kernels._random import integers, stream, streams, substreams
 
 _QUEUE = 16  # dates on their way from the generator to the regression
+_CACHED = 50_000  # residuals of more dates than this outgrow the cache, and are sent for early
 _TINY = 1e-30  # turns 0 / 0 into 0, where a series has not yet varied
 _CONSTANT = 1e-20  # a standardised predictor with no larger sum of squares varies only by rounding
 _RETRY = 1 << 32  # how far apart in a stream the candidates for one date are
@@ -71,10 +73,12 @@ def _forwards(
     dates, pairs = np.zeros(_QUEUE, WORDS), np.empty((_QUEUE, 2), DOUBLES)
     each_date, each_pair = dates.view(np.uint64), pairs.view(np.float64)  # lane by lane
     for t in range(-8, gains.size):
-        # Draw the date for t + 8, fetch the residuals for t + 6, and use those for t. None of the
+        # Draw the date for t + 8, fetch the residuals for t + 2, and use those for t. None of the
         # three waits for another, so the processor does them side by side.
         dates[(t + 8) % _QUEUE] = _draw_within(keys, offset + t + 8, calendar, offset, shocks.size)
-        due = (t + 6) % _QUEUE
+        for i in range(LANES if shocks.size > _CACHED else 0):
+            prefetch(shocks, each_date[(t + 7) % _QUEUE * LANES + i])
+        due = (t + 2) % _QUEUE
         for i in range(LANES):
             pair = shocks[each_date[due * LANES + i]]
             each_pair[due, i], each_pair[due, LANES + i] = pair.real, pair.imag
