@@ -21,14 +21,13 @@ _HOMES = {
     "mcs": "inference.multiple",
     "out_of_sample_r2": "inference.accuracy",
     "pesaran_timmermann": "inference.direction",
-    "read_table": "datasets.table",
+    "read_table": "tables.reader",
     "spa": "inference.multiple",
     "split_invariant": "inference.splits",
 }
 __all__ = list(_HOMES)
 
 if _TYPE_CHECKING:
-    from outofsample.datasets.table import read_table as read_table
     from outofsample.inference.accuracy import diebold_mariano as diebold_mariano
     from outofsample.inference.accuracy import out_of_sample_r2 as out_of_sample_r2
     from outofsample.inference.conditional import giacomini_white as giacomini_white
@@ -41,6 +40,7 @@ if _TYPE_CHECKING:
     from outofsample.models.diffusion import LaplaceDiffusion as LaplaceDiffusion
     from outofsample.models.least_squares import least_squares_forecasts as least_squares_forecasts
     from outofsample.results import TestResult as TestResult
+    from outofsample.tables.reader import read_table as read_table
 else:
 
     def __getattr__(name: str) -> object:

@@ -62,11 +62,11 @@ import pandas as pd
 from IPython.display import display
 
 import outofsample as oos
-from outofsample.datasets.user_files import example_file, read_forecasts
-from outofsample.inference.comparison import compare_forecasts
 from outofsample.report.chapter import Chapter, as_list
 from outofsample.report.style import BLUE, GREY, ORANGE
-from outofsample.report.summaries import (
+from outofsample.verdicts.comparison import compare_forecasts
+from outofsample.verdicts.files import example_file, read_forecasts
+from outofsample.verdicts.summaries import (
     comparison_tables,
     describe_sample,
     figure_label,

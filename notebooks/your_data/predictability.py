@@ -58,11 +58,15 @@ import pandas as pd
 from IPython.display import display
 
 import outofsample as oos
-from outofsample.datasets.user_files import example_file, read_predictors
-from outofsample.inference.screening import screen_predictors
 from outofsample.report.chapter import Chapter, as_list
 from outofsample.report.style import BLUE, GREY, ORANGE
-from outofsample.report.summaries import describe_sample, figure_label, screening_tables
+from outofsample.verdicts.files import example_file, read_predictors
+from outofsample.verdicts.screening import screen_predictors
+from outofsample.verdicts.summaries import (
+    describe_sample,
+    figure_label,
+    screening_tables,
+)
 
 chapter = Chapter("your_data", profile=profile, scheduler=scheduler)
 reps = chapter.pick(reps, quick=999, book=9999, paper=9999)

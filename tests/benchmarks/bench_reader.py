@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from harness import Case, Peer, Work
 
-from outofsample.datasets.table import read_table
+from outofsample.tables.reader import read_table
 
 FOLDER = tempfile.TemporaryDirectory()
 

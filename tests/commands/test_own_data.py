@@ -14,7 +14,7 @@ from bs4 import BeautifulSoup
 
 import outofsample as oos
 from outofsample.cli import main
-from outofsample.datasets.user_files import example_file
+from outofsample.verdicts.files import example_file
 
 COMPARE = ("--actual", "y", "--benchmark", "base")
 

@@ -93,7 +93,8 @@ def answer(
     parameters: Mapping[str, Any],
 ) -> int:
     """Print the result, and write the page if one was asked for."""
-    from outofsample.report.summaries import _paragraph, describe_sample
+    from outofsample.verdicts._summary import paragraph
+    from outofsample.verdicts.summaries import describe_sample
 
     notes = [*data.notes, *result.notes]
     page = None if args.report is None else Path(os.path.expanduser(args.report))
@@ -121,10 +122,10 @@ def answer(
         }
         print(json.dumps(_plain(document), indent=2, allow_nan=False))
     else:
-        blocks = [_paragraph(f"{data.description}: {describe_sample(data)}"), *map(repr, tables)]
+        blocks = [paragraph(f"{data.description}: {describe_sample(data)}"), *map(repr, tables)]
         if notes:
-            blocks.append("\n".join(["Notes", *(_paragraph(n, "  - ", "    ") for n in notes)]))
-        print(*blocks, "Verdict\n" + _paragraph(result.verdict, "  ", "  "), sep="\n\n")
+            blocks.append("\n".join(["Notes", *(paragraph(n, "  - ", "    ") for n in notes)]))
+        print(*blocks, "Verdict\n" + paragraph(result.verdict, "  ", "  "), sep="\n\n")
     if page:
         sys.stdout.flush()
         print(f"Wrote {page}", file=sys.stderr)

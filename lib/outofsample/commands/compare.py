@@ -75,9 +75,9 @@ def _spa(test: Any) -> dict[str, Any] | None:
 def _handle(args: argparse.Namespace) -> int:
     check_request(args)
 
-    from outofsample.datasets.user_files import read_forecasts
-    from outofsample.inference.comparison import compare_forecasts
-    from outofsample.report.summaries import comparison_tables
+    from outofsample.verdicts.comparison import compare_forecasts
+    from outofsample.verdicts.files import read_forecasts
+    from outofsample.verdicts.summaries import comparison_tables
 
     columns = {name: getattr(args, name) for name in ("actual", "benchmark", "models", "horizon")}
     options = {name: getattr(args, name) for name in ("nested", "loss", "mcs_size", "block_size")}

@@ -65,9 +65,9 @@ def _handle(args: argparse.Namespace) -> int:
 
     import pandas as pd
 
-    from outofsample.datasets.user_files import _span, read_predictors
-    from outofsample.inference.screening import screen_predictors
-    from outofsample.report.summaries import screening_tables
+    from outofsample.verdicts.files import _span, read_predictors
+    from outofsample.verdicts.screening import screen_predictors
+    from outofsample.verdicts.summaries import screening_tables
 
     columns = {"target": args.target, "predictors": args.predictors}
     data = read_predictors(args.file, **columns, **reading_options(args))

@@ -8,9 +8,9 @@ from pathlib import Path
 import pandas as pd
 
 from outofsample.datasets import _publishers
-from outofsample.datasets._columns import about
 from outofsample.datasets.folder import Dataset
 from outofsample.errors import InputError
+from outofsample.tables._columns import about
 
 _DATA_FILE = re.compile(
     r"[^.~].*\.(csv|tsv|txt|dat|xlsx|xlsm|xlsb|xls|ods|dta|parquet|zip|gz|bz2|xz)", re.IGNORECASE

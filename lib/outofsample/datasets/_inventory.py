@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from outofsample.datasets._catalogue import ITEMS, Item, Vintage, data_files, survey, to_period
-from outofsample.datasets._layout import name_key
-from outofsample.datasets.table import read_table
 from outofsample.errors import InputError
+from outofsample.tables._layout import name_key
+from outofsample.tables.reader import read_table
 
 # Library functions that read publishers' files on a chapter's behalf.
 _LOADERS = {

@@ -8,12 +8,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from outofsample.datasets import _formats
-from outofsample.datasets._cells import Grid, listing
-from outofsample.datasets._columns import Column, choose_table, convert
-from outofsample.datasets._layout import Body, cut, is_value, name_key
-from outofsample.datasets._timeline import dated
 from outofsample.errors import InputError
+from outofsample.tables import _formats
+from outofsample.tables._cells import Grid, listing
+from outofsample.tables._columns import Column, choose_table, convert
+from outofsample.tables._layout import Body, cut, is_value, name_key
+from outofsample.tables._timeline import dated
 
 FRENCH_TABLES = {
     "value_weighted": r"value.?weight",

@@ -10,12 +10,12 @@ import pandas as pd
 
 from outofsample._inputs import whole
 from outofsample.datasets._catalogue import data_files
-from outofsample.datasets._cells import listing
-from outofsample.datasets._columns import about
-from outofsample.datasets._timeline import check_unique
 from outofsample.datasets.folder import Dataset, source_folder
-from outofsample.datasets.table import Column, read_table
 from outofsample.errors import InputError
+from outofsample.tables._cells import listing
+from outofsample.tables._columns import about
+from outofsample.tables._timeline import check_unique
+from outofsample.tables.reader import Column, read_table
 
 __all__ = ["AnnualPanel", "load_annual_panel", "read_annual_panel"]
 

@@ -10,9 +10,9 @@ import pandas as pd
 
 from outofsample._inputs import one_of, whole
 from outofsample.datasets.folder import Dataset, source_folder
-from outofsample.datasets.table import Column, read_table
 from outofsample.errors import InputError
 from outofsample.models._calendar import closing_month, month_of
+from outofsample.tables.reader import Column, read_table
 
 __all__ = ["INDUSTRIES", "QuarterlyPanel", "load_quarterly_panel"]
 

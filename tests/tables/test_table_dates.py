@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from outofsample.datasets.table import index_by_date, read_table
+from outofsample.tables.reader import index_by_date, read_table
 
 DATES = pd.date_range("2004-11-30", periods=5, freq="ME")
 

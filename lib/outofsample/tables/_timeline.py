@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from outofsample.datasets._cells import listing, quote
-from outofsample.datasets._columns import Column, locate
-from outofsample.datasets._layout import name_key
 from outofsample.errors import InputError
+from outofsample.tables._cells import listing, quote
+from outofsample.tables._columns import Column, locate
+from outofsample.tables._layout import name_key
 
 
 def _show(value: object) -> str:

@@ -13,11 +13,11 @@ import pandas as pd
 import pyarrow as pa
 import python_calamine
 
-from outofsample.datasets._bytes import check_bytes, read_bytes, to_utf8
-from outofsample.datasets._cells import Cells, Grid, check_size, listing, quote
-from outofsample.datasets._delimited import split_text, trimmed
-from outofsample.datasets._layout import name_key
 from outofsample.errors import InputError
+from outofsample.tables._bytes import check_bytes, read_bytes, to_utf8
+from outofsample.tables._cells import Cells, Grid, check_size, listing, quote
+from outofsample.tables._delimited import split_text, trimmed
+from outofsample.tables._layout import name_key
 
 _WORKBOOK = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _STATA = re.compile(rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01")

@@ -15,10 +15,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from outofsample import _inputs
-from outofsample.datasets import _dates, _numbers
-from outofsample.datasets._cells import EMPTY, NULL, Cells, Grid, listing, quote
-from outofsample.datasets._layout import Body, find_table, name_key
 from outofsample.errors import InputError
+from outofsample.tables import _dates, _numbers
+from outofsample.tables._cells import EMPTY, NULL, Cells, Grid, listing, quote
+from outofsample.tables._layout import Body, find_table, name_key
 
 _DATE_NAME = re.compile(
     r"|.*(?<!up)(?<!to)(?<!candi)date|date(time|s)|datum|fecha|time(stamp)?|ds|cutoff|day|caldt"

@@ -8,9 +8,9 @@ from itertools import groupby
 
 import numpy as np
 
-from outofsample.datasets._cells import MISSING, Cells, Grid, listing, quote
-from outofsample.datasets._dates import MONTH
 from outofsample.errors import InputError
+from outofsample.tables._cells import MISSING, Cells, Grid, listing, quote
+from outofsample.tables._dates import MONTH
 
 _VALUE = re.compile(
     r"[-+−–($€£¥\s]{0,4}(\d+(['’\s]\d{3})*([.,]\d+)*\.?|[.,]\d+)(e[-+−]?\d+)?[-%)$€£¥\s]{0,4}"

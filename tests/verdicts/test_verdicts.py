@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from outofsample.inference.comparison import compare_forecasts
-from outofsample.inference.screening import screen_predictors
-from outofsample.report.summaries import comparison_tables, screening_tables
+from outofsample.verdicts.comparison import compare_forecasts
+from outofsample.verdicts.screening import screen_predictors
+from outofsample.verdicts.summaries import comparison_tables, screening_tables
 
 
 def test_the_verdict_allows_for_the_number_of_rivals(rng):

@@ -11,8 +11,8 @@ import zlib
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from outofsample.datasets._cells import listing
 from outofsample.errors import InputError
+from outofsample.tables._cells import listing
 
 MAX_BYTES = 500_000_000
 _MAX_LAYERS = 2

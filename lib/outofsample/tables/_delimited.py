@@ -11,9 +11,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
-from outofsample.datasets._cells import EMPTY, Cells, Grid, check_size
-from outofsample.datasets._layout import is_value, is_word
 from outofsample.errors import InputError
+from outofsample.tables._cells import EMPTY, Cells, Grid, check_size
+from outofsample.tables._layout import is_value, is_word
 
 _SAMPLE_LINES = 200
 _SAMPLE_BYTES = 1 << 18

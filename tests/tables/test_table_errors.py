@@ -12,9 +12,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from outofsample.datasets import _bytes, _cells
-from outofsample.datasets.table import Column, index_by_date, read_table
 from outofsample.errors import InputError
+from outofsample.tables import _bytes, _cells
+from outofsample.tables.reader import Column, index_by_date, read_table
 
 TABLE = pd.DataFrame({"date": pd.date_range("2005-01-01", periods=300), "x": 1.5, "name": "a"})
 

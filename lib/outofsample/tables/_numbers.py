@@ -6,8 +6,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from outofsample.datasets._cells import Cells, mask, matches, quote
 from outofsample.errors import InputError
+from outofsample.tables._cells import Cells, mask, matches, quote
 
 _SPACE = r"[ \x{a0}\x{2009}\x{202f}]"
 _EXPONENT = r"(?:[eE][-+]?\d+)?"

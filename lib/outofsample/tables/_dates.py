@@ -6,8 +6,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from outofsample.datasets._cells import EMPTY, NULL, Cells, mask, matches, quote
 from outofsample.errors import InputError
+from outofsample.tables._cells import EMPTY, NULL, Cells, mask, matches, quote
 
 MONTH = (
     "(?:jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?"

@@ -1,0 +1,1 @@
+"""Any file to a typed table. Knows no publisher and no forecast."""
