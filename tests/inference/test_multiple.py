@@ -62,14 +62,24 @@ def test_both_procedures_equal_the_textbook_loops(rng, sizes, block):
             draws = ((d_star - centre) / scale).max(axis=1).clip(0)
             assert result.pvalues[name] == (1 + (draws >= result.statistic).sum()) / 200
 
-    left, highest, expected = list(range(7)), 0, np.ones(7)
-    while len(left) > 1:
-        z = (star - mean)[:, left, None] - (star - mean)[:, None, left]
-        error = np.sqrt((z**2).mean(axis=0)) + np.eye(len(left))
-        t = (mean[left, None] - mean[left]) / error
-        highest = max(highest, (1 + ((z / error).max(axis=(1, 2)) >= t.max()).sum()) / 200)
-        expected[left.pop(t.max(axis=1).argmax())] = highest
-    np.testing.assert_allclose(mcs(losses, **options).pvalues, expected)
+    for rule in ("statistic", "mean_loss"):
+        left, highest, expected = list(range(7)), 0, np.ones(7)
+        while len(left) > 1:
+            z = (star - mean)[:, left, None] - (star - mean)[:, None, left]
+            error = np.sqrt((z**2).mean(axis=0)) + np.eye(len(left))
+            t = (mean[left, None] - mean[left]) / error
+            highest = max(highest, (1 + ((z / error).max(axis=(1, 2)) >= t.max()).sum()) / 200)
+            badness = t.max(axis=1) if rule == "statistic" else mean[left]
+            expected[left.pop(badness.argmax())] = highest
+        np.testing.assert_allclose(mcs(losses, eliminate=rule, **options).pvalues, expected)
+
+
+def test_only_elimination_by_mean_loss_removes_a_forecast_that_exploded(rng):
+    losses = table(rng, shifts=(0, 0.6)).assign(wild=np.where(np.arange(400) == 7, 1e9, 5.0))
+    assert mcs(losses).included == ["a", "wild"]
+    by_loss = mcs(losses.assign(twin=losses["b"]), eliminate="mean_loss")
+    assert by_loss.excluded == ["wild", "b", "twin"]
+    assert by_loss.pvalues[by_loss.excluded].nunique() == 1
 
 
 @pytest.mark.parametrize("studentize", [True, False])
@@ -178,6 +188,6 @@ def test_bad_input_is_named(rng):
         mcs(losses[:4])
     with pytest.raises(ValueError, match="two rows for"):
         mcs(pd.concat([panel(losses, [200, 200])] * 2))
-    for option in ({"block_size": 0}, {"reps": 0}, {"size": 10}, {"seed": -1}):
+    for option in ({"block_size": 0}, {"reps": 0}, {"size": 10}, {"seed": -1}, {"eliminate": 1}):
         with pytest.raises(ValueError, match=next(iter(option))):
             mcs(losses, **option)

@@ -237,8 +237,21 @@ def _elimination(ratios: np.ndarray) -> tuple[list[int], list[float]]:
     return [*order, int(left.argmax())], statistics
 
 
+def _elimination_by_loss(ratios: np.ndarray, means: np.ndarray) -> tuple[list[int], list[float]]:
+    """The same when the largest mean loss leaves, whichever pair has the largest t-ratio."""
+    order = np.argsort(-means, kind="stable")
+    against_better = np.triu(ratios[np.ix_(order, order)], 1).max(axis=1)
+    return order.tolist(), np.maximum.accumulate(against_better[::-1])[:0:-1].tolist()
+
+
 def mcs(
-    losses: Data, *, size: float = 0.10, reps: int = 5000, block_size: float = 4, seed: int = 0
+    losses: Data,
+    *,
+    size: float = 0.10,
+    reps: int = 5000,
+    block_size: float = 4,
+    seed: int = 0,
+    eliminate: str = "statistic",
 ) -> MCSResult:
     """The forecasts that cannot be told from the best (Hansen, Lunde and Nason, 2011).
 
@@ -253,6 +266,11 @@ def mcs(
         In large samples the set holds the best forecast with probability at least ``1 - size``.
     reps, block_size, seed
         As in `spa`.
+    eliminate : {"statistic", "mean_loss"}
+        Which forecast leaves after a rejection: the worse of the pair with the largest t-ratio,
+        or the one with the largest mean loss. The second removes a forecast that has exploded,
+        whose t-ratios are small. It can also remove one on evidence that concerns two others,
+        so the guarantee under `size` does not cover it.
 
     Returns
     -------
@@ -265,13 +283,17 @@ def mcs(
     ['a', 'b']
     """
     size = between("size", size, 0, 1)
-    return _mcs(Losses(losses, reps, block_size, seed), size)
+    one_of("eliminate", eliminate, ("statistic", "mean_loss"))
+    return _mcs(Losses(losses, reps, block_size, seed), size, eliminate)
 
 
-def _mcs(sample: Losses, size: float) -> MCSResult:
+def _mcs(sample: Losses, size: float, eliminate: str = "statistic") -> MCSResult:
     names, reps = sample.names.tolist(), sample.draws.shape[1]
     _, errors, ratios = np.stack([sample.against(k) for k in range(len(names))], axis=1)
-    order, statistics = _elimination(ratios)
+    by_loss = eliminate == "mean_loss"
+    order, statistics = (
+        _elimination_by_loss(ratios, sample.means) if by_loss else _elimination(ratios)
+    )
 
     # The order does not depend on the draws. Going through it backwards, each set is the last
     # with one more model, so every pair is visited once and not once a round.
@@ -296,6 +318,11 @@ def _mcs(sample: Losses, size: float) -> MCSResult:
         excluded=[names[k] for k in order if pvalues[k] <= size],
         mean_losses=pd.Series(sample.means, sample.names, name="mean_loss"),
         nobs=sample.nobs,
-        choices={"size": size, "statistic": "range", **sample.choices},
+        choices={
+            "size": size,
+            "statistic": "range",
+            **({"eliminate": eliminate} if by_loss else {}),
+            **sample.choices,
+        },
         note=f"Identical losses: {pairs}{more}." if pairs else "",
     )
