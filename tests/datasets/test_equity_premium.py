@@ -97,3 +97,15 @@ def test_vintages_and_the_papers_table_1(shared_data):
     assert old.predictors["ripo"].mean() == pytest.approx(16.3867, abs=0.01)
     for end in (None, "2090-01"):
         assert load_equity_premium(end=end, data_dir=shared_data).sources[0].vintage == "2023"
+
+
+def test_the_equity_share_may_be_called_eqti(tmp_path):
+    (tmp_path / "baker_wurgler").mkdir()
+    (tmp_path / "baker_wurgler" / "sentiment.csv").write_text(
+        "yearmo,SENT,pdnd,ripo,nipo,cefd,eqti\n"
+        "200001,0.625,0.036,0.508,0.874,0.025,0.014\n"
+        "200002,0.897,0.515,0.871,0.662,0.372,0.628\n"
+        "200003,0.776,0.466,0.361,0.132,0.03,0.793\n"
+    )
+    share = load_equity_premium(data_dir=tmp_path).predictors["eqis"]
+    assert share.dropna().tolist() == [0.014, 0.628, 0.793]

@@ -8,6 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from outofsample.datasets import _publishers
+from outofsample.datasets._stock_watson import stock_watson
 from outofsample.datasets.folder import Dataset
 from outofsample.errors import InputError
 from outofsample.tables._columns import about
@@ -82,6 +83,7 @@ ITEMS = (
         )
     ),
     Item("crsp_indices", "", "CRSP index returns", _publishers.crsp_indices, "crsp"),
+    Item("stock_watson", "", "Stock and Watson's macroeconomic panel", stock_watson, "hof"),
     Item(
         "fred_md",
         "",

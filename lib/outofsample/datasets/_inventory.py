@@ -14,6 +14,7 @@ from outofsample.tables.reader import read_table
 # Library functions that read publishers' files on a chapter's behalf.
 _LOADERS = {
     "load_equity_premium": {"goyal_welch", "baker_wurgler"},
+    "load_macro_panel": {"stock_watson", "fred_md"},
     "load_market_returns": {"crsp_indices", "french/factors", "french/size"},
     "information_set": {"fred_md", "fred/VIXCLS", "french/industries", "philadelphia_fed/IPT"},
 }

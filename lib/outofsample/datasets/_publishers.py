@@ -104,7 +104,7 @@ def baker_wurgler(path: Path, name: str, table: str) -> pd.DataFrame:
     columns = [
         Column("sent_orth", aliases=("sent2", "sent^", "sent⊥", "sent?"), required=False),
         Column("pdnd", aliases=("pd-nd",)),
-        Column("s", aliases=("eqshare",), required=False),
+        Column("s", aliases=("eqshare", "eqti"), required=False),
         *_optional("sent ripo nipo cefd turn indpro consdur consnon consserv recess employ cpi"),
     ]
     return _monthly(path, "DATA", columns).rename(columns=str.lower)

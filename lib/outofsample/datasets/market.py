@@ -1,4 +1,4 @@
-"""Monthly returns on the US stock market, each series from the best source at hand."""
+"""Monthly US stock returns and macroeconomic series, each from the best source at hand."""
 
 import os
 
@@ -8,7 +8,7 @@ from outofsample.datasets.embedded import load_embedded
 from outofsample.datasets.folder import Dataset
 from outofsample.datasets.sources import load_source
 
-__all__ = ["load_market_returns"]
+__all__ = ["load_macro_panel", "load_market_returns"]
 
 # Roughly the shares of listed firms that are small, middling and large by NYSE standards.
 _SIZE_WEIGHTS = {"S1": 0.6, "S3": 0.3, "S5": 0.1}
@@ -84,3 +84,40 @@ def load_market_returns(
     }
     notes = (*french.notes, note, *(indices.notes if indices else ()))
     return Dataset(frame, french.description, french.origin, french.vintage, notes)
+
+
+def load_macro_panel(
+    *, data_dir: str | os.PathLike[str] = "", covering: str | None = None
+) -> Dataset:
+    """Over a hundred monthly series on the US economy, from which to extract factors.
+
+    Parameters
+    ----------
+    data_dir : str or path, optional
+    covering : str, optional
+        A month that the data must reach. Stock and Watson's panel, which ends in 2003, is taken
+        if the data folder has it and it does. Otherwise FRED-MD stands in: the oldest vintage
+        that is long enough, or else the embedded one. By default the newest FRED-MD is taken.
+
+    Returns
+    -------
+    Dataset
+        Levels, with the codes for `outofsample.models.factors.transform_panel` in
+        ``frame.attrs["transform"]``. ``frame.attrs["stand_in"]`` is True for FRED-MD, and
+        ``frame.attrs["source"]`` names the panel in a few words.
+
+    Examples
+    --------
+    >>> load_macro_panel().frame.attrs["stand_in"]
+    True
+    """
+    panel = load_source("stock_watson", data_dir=data_dir, covering=covering) if covering else None
+    if panel is not None:
+        panel.frame.attrs |= {"stand_in": False, "source": "Stock and Watson's panel"}
+        return panel
+    panel = load_source("fred_md", data_dir=data_dir, covering=covering)
+    if panel is None or covering is None:
+        panels = filter(None, [panel, load_embedded("fred_md")])
+        panel = max(panels, key=lambda each: each.frame.index[-1])
+    panel.frame.attrs |= {"stand_in": True, "source": "FRED-MD as a stand-in panel"}
+    return panel

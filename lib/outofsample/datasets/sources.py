@@ -36,7 +36,7 @@ def load_source(
             Monthly returns in percent. `name` is "factors", "industries" or "size".
         ``"crsp_indices"``
             `vwrtn` and `ewrtn`, monthly returns as decimals.
-        ``"fred_md"``
+        ``"fred_md"``, ``"stock_watson"``
             Untransformed levels, with the codes in ``frame.attrs["transform"]``.
         ``"fred"``
             One column. `name` is "CFNAI", "GDPC1" or "VIXCLS".
