@@ -49,6 +49,15 @@ def test_residuals_and_derivatives(model):
     np.testing.assert_allclose(rows[: len(w)], slopes, atol=1e-7)
 
 
+@pytest.mark.parametrize("model", [nl.ONE_LAYER, nl.TWO_LAYERS])
+def test_the_linear_start_is_the_least_squares_autoregression(model):
+    w, x, y, _ = sample(model, 1.0)
+    nl.linear_start(model, 0, 0, x, y, 300, w)
+    linear = np.linalg.lstsq(x.T[:300], y[:300])[0] @ x
+    np.testing.assert_allclose(fitted(w, x), linear, atol=1e-8)
+    assert 0 < abs(w[-8:]).min() < abs(w[-8:]).max() < 0.5
+
+
 @each_model
 def test_known_parameters_are_recovered(model):
     truth, x, y, rows = sample(model, 0.001)

@@ -10,7 +10,7 @@ from scipy.optimize import minimize
 from statsmodels.tsa.holtwinters import Holt
 
 from outofsample import parallel
-from outofsample.datasets.market import load_market_returns
+from outofsample.datasets.market import load_macro_panel, load_market_returns
 from outofsample.models.autoregression import select_autoregression
 from outofsample.models.factors import PrincipalComponents, transform_panel
 from outofsample.models.nonlinear import network_forecasts, star_forecasts
@@ -20,6 +20,7 @@ from outofsample.models.suite import (
     forecast_table,
     from_rule,
     insanity_filter,
+    load_rules,
     standard_forecasters,
 )
 
@@ -38,20 +39,23 @@ def economy(seed=0):
     return pd.Series(y, DATES), panel
 
 
-def run(y, panel, scheme, seed=0):
-    models = standard_forecasters(factors=PrincipalComponents(panel, count=3), lags=4, seed=seed)
+def run(y, panel, scheme, seed=0, early_stop=None):
+    factors = PrincipalComponents(panel, count=3, screen=not early_stop)
+    models = standard_forecasters(factors=factors, lags=4, seed=seed, early_stop=early_stop)
     return forecast_table(y, models, window=60, scheme=scheme)
 
 
 @both_schemes
-@settings(max_examples=5)
+@pytest.mark.parametrize("early_stop", [None, 3])
+@settings(max_examples=4)
 @given(st.integers(0, 100), st.integers(61, 88))
-def test_later_data_leave_all_eleven_forecasts_unchanged(scheme, seed, cut):
+def test_later_data_leave_all_eleven_forecasts_unchanged(scheme, early_stop, seed, cut):
     y, panel = economy(seed)
-    whole = run(y, panel, scheme).loc[: DATES[cut]]
+    whole = run(y, panel, scheme, 0, early_stop).loc[: DATES[cut]]
     assert whole.shape[1] == 11 and whole.notna().all().all()
     y.iloc[cut:], panel.iloc[cut:] = 1000.0, -7.0
-    for altered in run(y, panel, scheme), run(y[: cut + 1], panel[:cut], scheme):
+    for data in (y, panel), (y[: cut + 1], panel[:cut]):
+        altered = run(*data, scheme, 0, early_stop)
         np.testing.assert_allclose(altered.loc[: DATES[cut]], whole, rtol=0, atol=1e-10)
 
 
@@ -74,19 +78,28 @@ def test_forecasts_scale_with_the_unit(unit):
     np.testing.assert_allclose(scaled, run(y, panel, "recursive"), atol=1e-8)
 
 
-def plain_factors(panel, count):
+def plain_factors(panel, count, screen=True):
     panel = panel.loc[:, panel.notna().mean() >= 0.5]
     spread = panel.quantile(0.75) - panel.quantile(0.25)
-    panel = panel.mask((panel - panel.median()).abs() > 10 * spread)
+    panel = panel.mask(screen & ((panel - panel.median()).abs() > 10 * spread))
     z = ((panel - panel.mean()) / panel.std(ddof=0)).fillna(0)
     return np.linalg.svd(z, full_matrices=False)[0][:, :count] * np.sqrt(len(z))
 
 
 @pytest.mark.parametrize("span", [slice(0, 60), slice(25, 90)])
-def test_factors_match_pandas_and_an_svd(span):
+@pytest.mark.parametrize("screen", [True, False])
+def test_factors_match_pandas_and_an_svd(span, screen):
     panel = economy()[1]
-    scores = PrincipalComponents(panel.assign(flat=1.0), count=3).scores(*DATES[span][[0, -1]])
-    np.testing.assert_allclose(abs(scores), abs(plain_factors(panel[span], 3)), atol=1e-9)
+    factors = PrincipalComponents(panel.assign(flat=0.1), count=3, screen=screen)
+    expected = plain_factors(panel[span], 3, screen)
+    np.testing.assert_allclose(abs(factors.scores(*DATES[span][[0, -1]])), abs(expected), atol=1e-9)
+
+
+def test_the_factor_models_recursive_window_opens_with_the_panel():
+    y, panel = economy()
+    factors = PrincipalComponents(panel[10:], count=3)
+    expected = select_autoregression(y[10:], window=50, lags=4, factors=factors)["forecast"]
+    np.testing.assert_allclose(run(y, panel[10:], "recursive")["Factor AR"], expected)
 
 
 def test_transformation_codes():
@@ -165,6 +178,35 @@ def test_networks_find_a_nonlinear_mean_at_the_third_lag(layers, rng):
     assert np.std(forecasts - truth[2000:]) < 0.06 < 0.2 < np.std(truth[2000:])
 
 
+@pytest.mark.parametrize("layers", [1, 2])
+def test_early_stopping_keeps_a_network_near_the_autoregression(layers, rng):
+    y = rng.normal(size=200)
+    x = sm.add_constant(np.column_stack([np.roll(y, lag) for lag in (1, 2, 3)]))
+    linear = [sm.OLS(y[3:t], x[3:t]).fit().params @ x[t] for t in range(120, 200)]
+    one, three, full = (
+        np.std(network_forecasts(y, window=120, layers=layers, early_stop=steps) - linear)
+        for steps in (1, 3, None)
+    )
+    assert one < 0.01 and one < three < full / 3
+
+
+def test_a_file_of_rules_gives_its_own_public_functions(tmp_path):
+    file = tmp_path / "mine.py"
+    file.write_text(
+        "from statistics import median\ndef _half(x): return x / 2\n"
+        "def shrunk(past): return _half(median(past))\n"
+    )
+    y, rules = economy()[0], load_rules(file)
+    assert list(rules) == ["shrunk"] and load_rules("") == {}
+    forecasts = rules["shrunk"](y, window=60, scheme="rolling")
+    np.testing.assert_allclose(forecasts, y.rolling(60).median().shift()[60:] / 2)
+    file.write_text("x = 1")
+    with pytest.raises(ValueError, match="has no rule"):
+        load_rules(file)
+    with pytest.raises(ValueError, match="no file of rules"):
+        load_rules(tmp_path)
+
+
 @pytest.mark.parametrize("window", [None, 5])
 def test_previous_best_matches_a_loop(window, rng):
     y, table = rng.normal(size=40), rng.normal(size=(40, 4))
@@ -198,6 +240,7 @@ def test_mistakes_are_named():
         (lambda: star_forecasts(0 * y, window=60), "target is constant"),
         (lambda: network_forecasts(y, window=10), "window must be"),
         (lambda: network_forecasts(y, window=60, layers=3), "layers"),
+        (lambda: network_forecasts(y, window=60, early_stop=0), "early_stop"),
         (lambda: forecast_table(y, {"f": hole}, window=60), "missing value at index 2005-11"),
         (lambda: forecast_table(y, {"f": lambda *_, **__: 1}, window=60), "'f' must return"),
         (lambda: insanity_filter(y[:50], y), "no value for 2004-03"),
@@ -215,3 +258,14 @@ def test_published_rmses_on_the_crsp_indices(shared_data, name, printed):
     models = dict(list(standard_forecasters().items())[:3])
     errors = forecast_table(y, models, window=121)[list(models)].sub(y, axis=0)
     np.testing.assert_allclose(np.sqrt(12 * (errors**2).mean()), printed, atol=0.2)
+
+
+def test_published_rolling_factor_row_on_stock_and_watsons_panel(shared_data):
+    y = load_market_returns(data_dir=shared_data).frame.loc["1959-12":"2003-12", "Value-weighted"]
+    levels = load_macro_panel(data_dir=shared_data, covering="2003-12").frame
+    factors = PrincipalComponents(transform_panel(levels, levels.attrs["transform"]), screen=False)
+    chosen = select_autoregression(y, window=120, scheme="rolling", lags=4, factors=factors)
+    squares = 12 * (y - chosen["forecast"]) ** 2
+    spans = [("1970", "2003"), ("1970", "1979"), ("1980", "1989"), ("1990", "1999")]
+    ours = [np.sqrt(squares[a:b].mean()) for a, b in spans]
+    np.testing.assert_allclose(ours, [16.28, 16.96, 16.77, 13.62], atol=0.01)

@@ -190,6 +190,23 @@ def fresh_start(model: int, seed: int, origin: int, number: int, w: Floats) -> N
 
 
 @kernel
+def linear_start(
+    model: int, seed: int, origin: int, x: Floats, y: Floats, n: int, w: Floats
+) -> None:
+    """A network that is the least-squares autoregression, with small units that it ignores."""
+    key = stream(stream(seed, origin), 0)
+    for j in range(w.size):
+        w[j] = 0.0 if j < _LINEAR[model] else uniform(key, j) - 0.5
+    products = np.zeros((5, 5))
+    for i in range(n):
+        for a in range(4):
+            products[4, a] += y[i] * x[a, i]
+            for b in range(a + 1):
+                products[a, b] += x[a, i] * x[b, i]
+    _damped_step(products, 1e-10 * n, np.empty((5, 5)), w[:4])
+
+
+@kernel
 def refitted_forecasts(
     model: int,
     inputs: Floats,
@@ -199,11 +216,13 @@ def refitted_forecasts(
     starts: int,
     iterations: int,
     seed: int,
+    early: bool,
 ) -> Floats:
     """Fit on columns firsts[t], ..., stops[t] - 1 and forecast column stops[t], for each t.
 
-    Each fit is the best of a warm start from the one before and `starts` fresh ones. A start
-    depends on the seed and on t alone, so later data cannot alter a forecast.
+    Each fit is the best of a warm start from the one before and `starts` fresh ones, or if
+    `early` the one descent from `linear_start`. The random part of a start depends on the seed
+    and on t alone, so later data cannot alter a forecast.
     """
     p, forecasts = PARAMETERS[model], np.empty(stops.size)
     x, y = np.empty(inputs.shape), np.empty(target.size)
@@ -214,8 +233,11 @@ def refitted_forecasts(
             y[i] = target[firsts[t] + i] if i < n else 0.0
             for a in range(len(inputs)):
                 x[a, i] = inputs[a, firsts[t] + i]
-        lowest = descend(best, x, y, n, iterations, rows) if t > 0 else np.inf
-        for number in range(starts if t > 0 else _FIRST_EFFORT * max(starts, 1)):
+        if early:
+            linear_start(model, seed, t, x, y, n, best)
+        lowest = descend(best, x, y, n, iterations, rows) if early or t > 0 else np.inf
+        fresh = starts if t > 0 else _FIRST_EFFORT * max(starts, 1)
+        for number in range(0 if early else fresh):
             fresh_start(model, seed, t, number, w)
             loss = descend(w, x, y, n, iterations, rows)
             if loss < lowest:

@@ -47,11 +47,9 @@ def transform_panel(levels: Data, codes: Mapping[Hashable, int]) -> pd.DataFrame
     return pd.DataFrame(columns).replace([np.inf, -np.inf], np.nan)
 
 
-def _cleaned(panel: np.ndarray) -> np.ndarray:
-    """Standardise each row of an (N, n) array, with outliers and missing values set to zero."""
+def _without_outliers(panel: np.ndarray) -> np.ndarray:
+    """Each row of an (N, n) array, with NaN for the values that are far from its median."""
     counts = np.isfinite(panel).sum(axis=1)
-    usable = 2 * counts >= panel.shape[1]
-    panel, counts = panel[usable], counts[usable]
     # Quartiles by one sort, in which NaN goes last: `np.nanquantile` is many times slower.
     ordered, places = np.sort(panel, axis=1), np.outer(counts - 1, [0.25, 0.5, 0.75])
     below, above = (
@@ -59,9 +57,16 @@ def _cleaned(panel: np.ndarray) -> np.ndarray:
         for side in (np.floor, np.ceil)
     )
     lower, median, upper = (below + (above - below) * (places % 1)).T[:, :, None]
-    panel = panel - median
-    kept = np.abs(panel) <= _OUTLIER * (upper - lower)
-    panel = np.where(kept, panel, 0.0)
+    return np.where(np.abs(panel - median) <= _OUTLIER * (upper - lower), panel, np.nan)
+
+
+def _cleaned(panel: np.ndarray, screen: bool) -> np.ndarray:
+    """Standardise each row of an (N, n) array, with outliers and missing values set to zero."""
+    panel = panel[2 * np.isfinite(panel).sum(axis=1) >= panel.shape[1]]
+    panel = _without_outliers(panel) if screen else panel
+    kept = np.isfinite(panel)
+    # Measured from one of its own values, a constant series is exactly zero.
+    panel = np.where(kept, panel - np.fmax.reduce(panel, axis=1, keepdims=True), 0.0)
     counts = np.maximum(kept.sum(axis=1, keepdims=True), 1)
     panel = (panel - panel.sum(axis=1, keepdims=True) / counts) * kept
     spread = np.sqrt(np.einsum("ij,ij->i", panel, panel) / counts[:, 0])
@@ -72,8 +77,8 @@ class PrincipalComponents:
     """The leading factors of a panel, as they would be estimated from any span of dates.
 
     Every step uses that span alone. A series is left out if it is missing at more than half of
-    the dates or does not vary. Values more than ten interquartile ranges from the median count
-    as missing. Each series is standardised, and what is missing is set to its mean.
+    the dates or does not vary. Each series is standardised, and what is missing is set to its
+    mean.
 
     Parameters
     ----------
@@ -81,6 +86,9 @@ class PrincipalComponents:
         Stationary series, dated when they are observed. Values may be missing anywhere.
     count : int
         Number of factors.
+    screen : bool
+        Count as missing any value more than ten interquartile ranges from the median, as
+        McCracken and Ng (2016) do.
 
     Attributes
     ----------
@@ -97,12 +105,13 @@ class PrincipalComponents:
     ((120, 2), True)
     """
 
-    def __init__(self, panel: Data, *, count: int = 8) -> None:
+    def __init__(self, panel: Data, *, count: int = 8, screen: bool = True) -> None:
         frame = as_frame("panel", panel).sort_index()
         if frame.index.has_duplicates:
             raise InputError(f"panel has two rows for {frame.index[frame.index.duplicated()][0]}")
         self.count, self.dates = whole("count", count), frame.index
         self._values = np.ascontiguousarray(np.where(np.isfinite(frame), frame, np.nan).T)
+        self._screen = screen
         self._known: dict[tuple[Hashable, Hashable], np.ndarray] = {}
 
     def scores(self, first: Hashable, last: Hashable) -> np.ndarray:
@@ -116,7 +125,7 @@ class PrincipalComponents:
                 if date not in self.dates:
                     raise InputError(f"panel has no row for {date}")
             span = self._values[:, self.dates.get_loc(first) : self.dates.get_loc(last) + 1]
-            z = _cleaned(span) if span.shape[1] > self.count else span[:0]
+            z = _cleaned(span, self._screen) if span.shape[1] > self.count else span[:0]
             if len(z) < self.count:
                 raise InputError(
                     f"panel has too few usable series or dates from {first} to {last} "

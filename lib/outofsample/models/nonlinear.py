@@ -28,6 +28,7 @@ def _forecasts(
     starts: int,
     iterations: int,
     seed: int,
+    early: bool = False,
 ) -> pd.Series:
     """Run one model. `inputs` picks its variables from the latest `depth` values, newest first."""
     search = whole("starts", starts, 0), whole("iterations", iterations), whole("seed", seed, 0)
@@ -37,7 +38,7 @@ def _forecasts(
     z = np.round(z * 2.0**24) / 2.0**24
     past = np.array([z[depth - lag : len(z) - lag] for lag in range(1, depth + 1)])
     x = floats([np.ones(past.shape[1]), *inputs(past)])
-    values = refitted_forecasts(model, x, floats(z[depth:]), firsts, stops - depth, *search)
+    values = refitted_forecasts(model, x, floats(z[depth:]), firsts, stops - depth, *search, early)
     return pd.Series(centre + scale * values, index=y.index[stops], name="forecast")
 
 
@@ -109,6 +110,7 @@ def network_forecasts(
     starts: int = 2,
     iterations: int = 40,
     seed: int = 0,
+    early_stop: int | None = None,
 ) -> pd.Series:
     """One-step forecasts from an autoregression on three lags plus a small neural network.
 
@@ -121,6 +123,11 @@ def network_forecasts(
     target, window, scheme, starts, iterations, seed
         As in `star_forecasts`, whose notes apply here too.
     layers : {1, 2}
+    early_stop : int, optional
+        Do not search for the least-squares fit. At each origin start from the fitted
+        autoregression, with small random hidden weights and no weight on their outputs, and stop
+        after this many steps. That keeps the network close to linear, which guards against
+        overfitting when the signal is weak. `starts` and `iterations` are then not used.
 
     Returns
     -------
@@ -138,4 +145,7 @@ def network_forecasts(
     True
     """
     model = ONE_LAYER if one_of("layers", layers, (1, 2)) == 1 else TWO_LAYERS
+    if early_stop is not None:
+        steps = whole("early_stop", early_stop)
+        return _forecasts(model, list, 3, target, window, scheme, 0, steps, seed, early=True)
     return _forecasts(model, list, 3, target, window, scheme, starts, iterations, seed)

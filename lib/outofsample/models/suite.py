@@ -5,13 +5,18 @@ forecasts, labelled with the dates that they are for. `least_squares_forecasts` 
 `from_rule` makes one from a function of the past.
 """
 
+import inspect
+import os
+import runpy
 from collections.abc import Callable, Mapping
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from outofsample._inputs import Data, align, as_frame, whole
+from outofsample._paths import note_read
 from outofsample.errors import InputError
 from outofsample.models._windows import ragged, windows
 from outofsample.models.autoregression import autoregression_forecasts
@@ -27,6 +32,7 @@ __all__ = [
     "forecast_table",
     "from_rule",
     "insanity_filter",
+    "load_rules",
     "standard_forecasters",
 ]
 
@@ -53,6 +59,50 @@ def from_rule(rule: Callable[[pd.Series], float]) -> Forecaster:
     return forecaster
 
 
+def load_rules(path: str | os.PathLike[str]) -> dict[str, Forecaster]:
+    """Run a Python file, and make a forecaster of each function in it with `from_rule`.
+
+    Functions that the file imports, or whose names start with an underscore, are passed over.
+    An empty path gives no forecasters. Part III's chapters take such a file as `rules`.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     file = Path(folder, "mine.py")
+    ...     _ = file.write_text("def last_year(past): return past[-12:].mean()")
+    ...     list(load_rules(file))
+    ['last_year']
+    """
+    if not path:
+        return {}
+    file = Path(path).expanduser().absolute()
+    note_read(file)
+    if not file.is_file():
+        raise InputError(f"there is no file of rules at {file}")
+    rules = {
+        name: from_rule(value)
+        for name, value in runpy.run_path(str(file), run_name="rules").items()
+        if inspect.isfunction(value) and value.__module__ == "rules" and name[0] != "_"
+    }
+    if not rules:
+        raise InputError(
+            f"{file.name} has no rule, such as: def median(past): return past.median()"
+        )
+    return rules
+
+
+def _factor_ar(
+    target: Data, *, window: int, scheme: str = "recursive", lags: int, factors: PrincipalComponents
+) -> pd.Series:
+    """The factor model, whose recursive window cannot open before its panel does."""
+    y, _, _ = windows(target, window, scheme)
+    early = int(y.index[:window].isin(factors.dates).argmax()) if scheme == "recursive" else 0
+    return autoregression_forecasts(
+        y.iloc[early:], window=window - early, scheme=scheme, lags=lags, factors=factors
+    )
+
+
 def standard_forecasters(
     *,
     factors: PrincipalComponents | None = None,
@@ -60,17 +110,21 @@ def standard_forecasters(
     starts: int = 2,
     iterations: int = 40,
     seed: int = 0,
+    early_stop: int | None = None,
 ) -> dict[str, Forecaster]:
     """The nine models of Timmermann (2008), by name; `add_combinations` gives its other two.
 
     Parameters
     ----------
     factors : PrincipalComponents, optional
-        Without them the factor-augmented autoregression is left out.
+        Without them the factor-augmented autoregression is left out. If they start later than
+        the target, so does that model's recursive window.
     lags : int
         As in `autoregression_forecasts`.
     starts, iterations, seed : int
         As in `star_forecasts`.
+    early_stop : int, optional
+        As in `network_forecasts`. It does not affect the STAR models.
 
     Examples
     --------
@@ -78,11 +132,11 @@ def standard_forecasters(
     ['Prevailing mean', 'AR', 'Exp. smoothing']
     """
     star = partial(star_forecasts, starts=starts, iterations=iterations, seed=seed)
-    network = partial(network_forecasts, starts=starts, iterations=iterations, seed=seed)
-    forecasters: dict[str, Forecaster] = {
+    network = partial(network_forecasts, **star.keywords, early_stop=early_stop)
+    return {
         "Prevailing mean": least_squares_forecasts,
         "AR": partial(autoregression_forecasts, lags=lags),
-        "Factor AR": partial(autoregression_forecasts, lags=lags, factors=factors),
+        **({"Factor AR": partial(_factor_ar, lags=lags, factors=factors)} if factors else {}),
         "Exp. smoothing": smoothing_forecasts,
         "Holt smoothing": partial(smoothing_forecasts, trend=True),
         "STAR1": partial(star, delay=3),
@@ -90,9 +144,6 @@ def standard_forecasters(
         "One-layer net": partial(network, layers=1),
         "Two-layer net": partial(network, layers=2),
     }
-    if factors is None:
-        del forecasters["Factor AR"]
-    return forecasters
 
 
 def insanity_filter(target: Data, forecasts: Data) -> pd.DataFrame:
