@@ -23,6 +23,7 @@ def field(fundamentals=PANEL.fundamentals):
         "pooled ou": partial(fit_ornstein_uhlenbeck, pooled=True),
         "arma": fit_arima,
         "arima": partial(fit_arima, order=(1, 1, 1)),
+        "moments": partial(fit_arima, method="moments"),
         "walk": fit_random_walk,
         "partial": partial(fit_partial_adjustment, predictors=fundamentals),
         "asymmetric": fit_asymmetric_adjustment,

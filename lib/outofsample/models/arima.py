@@ -1,4 +1,4 @@
-"""ARMA and ARIMA models by exact maximum likelihood, for one series or a panel of them."""
+"""ARMA and ARIMA models by exact likelihood or by moments, for one series or a panel of them."""
 
 import itertools
 from collections.abc import Iterable, Sequence
@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 import pandas as pd
 
-from outofsample._inputs import Data, floats, whole
+from outofsample._inputs import Data, floats, one_of, whole
 from outofsample.errors import InputError
 from outofsample.kernels._arma import fit_arma
 from outofsample.kernels._jit import Floats
@@ -28,11 +28,34 @@ def _starts(p: int, q: int) -> Floats:
     return starts
 
 
-def fit_arima(target: Data, *, horizon: int = 1, order: Sequence[int] = (1, 0, 1)) -> PanelFit:
+def _fit_moments(y: Floats, horizon: int) -> Floats:
+    """ARMA(1,1) for each row, from its first two autocorrelations, in the layout of `fit_arma`.
+
+    The rows have a mean square of one, or are zero. No likelihood is computed.
+    """
+    r1, r2 = ((y[:, lag:] * y[:, :-lag]).sum(axis=1) / y.shape[1] for lag in (1, 2))
+    ar = np.divide(r2, r1, out=np.zeros_like(r1), where=abs(r1) > 1e-12)
+    # ma solves a ma² + b ma + a = 0: the root inside the unit circle, or failing that the edge.
+    a, b = ar - r1, 1 + ar * (ar - 2 * r1)
+    ma = np.clip(-2 * a / (b + np.sqrt(np.maximum(b * b - 4 * a * a, 0))), -1, 1)
+    with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
+        # The Kalman filter: `risk` is a forecast's error variance over that of a shock.
+        state, risk = np.zeros(len(y)), 1 + (ar + ma) ** 2 / (1 - ar * ar)
+        variance = (y * y).mean(axis=1) / abs(risk)
+        for value in y.T:
+            weight = np.divide(1, risk, out=np.zeros_like(risk), where=abs(risk) > 0)
+            state, risk = ar * value + ma * weight * (value - state), 1 + ma * ma * (1 - weight)
+        forecasts = state[:, None] * ar[:, None] ** np.arange(horizon)
+    return np.column_stack([ar * np.nan, 0 * ar, variance, abs(ma), ar, ma, forecasts])
+
+
+def fit_arima(
+    target: Data, *, horizon: int = 1, order: Sequence[int] = (1, 0, 1), method: str = "likelihood"
+) -> PanelFit:
     """Fit an ARIMA(p, d, q) model to each series, and forecast it.
 
-    The likelihood is the exact Gaussian one. The differenced series is held to be stationary and
-    its moving average invertible, so forecasts cannot explode.
+    By default the likelihood is the exact Gaussian one. The differenced series is held to be
+    stationary and its moving average invertible, so forecasts cannot explode.
 
     Parameters
     ----------
@@ -43,6 +66,11 @@ def fit_arima(target: Data, *, horizon: int = 1, order: Sequence[int] = (1, 0, 1
     order : (p, d, q)
         Autoregressive lags, differences and moving-average lags. The model has a mean if d is 0,
         and no drift otherwise.
+    method : {"likelihood", "moments"}
+        ``"moments"``, for p = q = 1 only, matches the first two autocorrelations with no
+        constraint: ``ar1`` is their ratio, so forecasts can explode. It is there to show what that
+        does to a race. It leaves ``log_likelihood`` and ``bic`` missing, and ``on_bound`` marks a
+        series whose autocorrelations no moving average can match.
 
     Returns
     -------
@@ -66,14 +94,19 @@ def fit_arima(target: Data, *, horizon: int = 1, order: Sequence[int] = (1, 0, 1
     if not isinstance(order, Sequence) or len(order) != 3:
         raise InputError(f"order must be three whole numbers (p, d, q), not {order!r}")
     p, d, q = (whole("each part of order", part, 0) for part in order)
+    if one_of("method", method, ("likelihood", "moments")) == "moments" and (p, q) != (1, 1):
+        raise InputError(f'method="moments" needs an order of (1, d, 1), not {(p, d, q)}')
     count = p + q + 1 + (d == 0)
     frame, series = _panel(target, d + count + 1)
     changes = np.diff(series, d)
     centre = changes.mean(axis=1, keepdims=True) * (d == 0)
     spread = np.sqrt(((changes - centre) ** 2).mean(axis=1, keepdims=True))
     unit = np.where(spread > 0, spread, 1.0)
-    options = _starts(p, q), p, d == 0, whole("horizon", horizon)
-    fits = _by_firm(fit_arma, floats((changes - centre) / unit), *options)
+    scaled, horizon = floats((changes - centre) / unit), whole("horizon", horizon)
+    if method == "moments":
+        fits = _fit_moments(scaled, horizon)
+    else:
+        fits = _by_firm(fit_arma, scaled, _starts(p, q), p, d == 0, horizon)
 
     forecasts = centre + unit * fits[:, -horizon:]
     for level in reversed(range(d)):
