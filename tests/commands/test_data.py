@@ -169,7 +169,7 @@ def test_one_failing_source_does_not_stop_the_others(run, server, tmp_path):
     server.replies["/moved?id=1"] = [(302, b"", {"Location": "/here"})]
     server.replies["/here"] = [ok(OLD)]
     status, output = run("fetch", "--url", f"fred/CFNAI={server.address}/moved?id=1")
-    assert status == 1 and "10 of 11 downloads failed" in output
+    assert status == 1 and "14 of 15 downloads failed" in output
     assert len(cfnai(tmp_path)) == 3
 
 
@@ -254,5 +254,5 @@ def test_every_real_format_can_be_fetched(run, server, tmp_path, shared_data):
         newest = list(_catalogue.candidates(item, shared_data / item.source))[-1]
         server.replies[f"/{item.key}"] = [ok(newest.read_bytes())]
     status, output = run("fetch")
-    assert status == 0 and output.count(": saved ") == 11
+    assert status == 0 and output.count(": saved ") == 15
     assert load_source("goyal_welch", data_dir=tmp_path / "data").vintage == "2023"

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from outofsample.datasets import _publishers
+from outofsample.datasets import _publishers, _spf
 from outofsample.datasets._stock_watson import stock_watson
 from outofsample.datasets.folder import Dataset
 from outofsample.errors import InputError
@@ -20,6 +20,8 @@ _NOT_DATA = re.compile(r"readme|licen[cs]e|notes?\b", re.IGNORECASE)
 _OPTION_HINT = re.compile(r" (If|Choose) [^.]*--[a-z].*")
 _FRENCH = "https://mba.tuck.dartmouth.edu/pages/faculty/ken.french"
 _PHILADELPHIA = "https://www.philadelphiafed.org"
+_ASSETS = f"{_PHILADELPHIA}/-/media/FRBP/Assets/Surveys-And-Data"
+_RESEARCH = f"{_PHILADELPHIA}/surveys-and-data/real-time-data-research"
 
 
 @dataclass(frozen=True)
@@ -113,18 +115,36 @@ ITEMS = (
     ),
     *(
         Item(
-            "philadelphia_fed",
+            source,
             name,
             f"Philadelphia Fed real-time data on {title}",
             _publishers.philadelphia_fed,
             stem,
             ".xlsx",
-            f"{_PHILADELPHIA}/-/media/FRBP/Assets/Surveys-And-Data/real-time-data/data-files/xlsx/{stem}.xlsx",
-            f"{_PHILADELPHIA}/surveys-and-data/real-time-data-research/{name.lower()}",
+            f"{_ASSETS}/real-time-data/data-files/xlsx/{stem}.xlsx",
+            f"{_RESEARCH}/{name.lower()}",
         )
-        for name, title, stem in (
-            ("ROUTPUT", "real GDP", "ROUTPUTQvQd"),
-            ("IPT", "industrial production", "iptMvMd"),
+        for source, name, title, stem in (
+            ("philadelphia_fed", "ROUTPUT", "real GDP", "ROUTPUTQvQd"),
+            ("philadelphia_fed", "IPT", "industrial production", "iptMvMd"),
+            ("spf", "NCPROFAT", "profits after tax", "NCPROFATQvQd"),
+            ("spf", "NCPROFATW", "adjusted profits after tax", "NCPROFATWQvQd"),
+        )
+    ),
+    *(
+        Item(
+            "spf",
+            name,
+            f"Survey of Professional Forecasters' {name}",
+            read,
+            stem,
+            suffix,
+            f"{_ASSETS}/survey-of-professional-forecasters/{folder}{stem}{suffix}",
+            f"{_RESEARCH}/survey-of-professional-forecasters",
+        )
+        for name, read, folder, stem, suffix in (
+            ("medians", _spf.medians, "historical-data/", "medianLevel", ".xlsx"),
+            ("deadlines", _spf.deadlines, "", "spf-release-dates", ".txt"),
         )
     ),
 )
@@ -213,7 +233,7 @@ def read_vintage(item: Item, path: Path, table: str = "value_weighted") -> Vinta
     first, last = filled[[0, -1]].to_period("D") if daily else filled[[0, -1]]
     if item.source == "goyal_welch":
         vintage = str(last.year if last.month == 12 else last)
-    elif item.source == "philadelphia_fed":
+    elif item.read is _publishers.philadelphia_fed:
         vintage = str(frame.columns[-1])
     else:
         # FRED-MD names a vintage after the month that follows its data.

@@ -16,6 +16,10 @@ _LOADERS = {
     "load_equity_premium": {"goyal_welch", "baker_wurgler"},
     "load_macro_panel": {"stock_watson", "fred_md"},
     "load_market_returns": {"crsp_indices", "french/factors", "french/size"},
+    "load_survey": {
+        "philadelphia_fed/ROUTPUT",
+        *(item.key for item in ITEMS if item.source == "spf"),
+    },
     "information_set": {"fred_md", "fred/VIXCLS", "french/industries", "philadelphia_fed/IPT"},
 }
 # Each file of `firms`, and the module through which chapters read it.

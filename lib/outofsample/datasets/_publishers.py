@@ -162,7 +162,7 @@ def philadelphia_fed(path: Path, name: str, table: str) -> pd.DataFrame:
             vintages[label] = pd.Period(year=year, month=month, day=1, freq=parts[2].upper())
     if len({vintage.freqstr for vintage in vintages.values()}) > 1:
         raise InputError("the columns mix monthly and quarterly vintages")
-    frame = _series(body, [], "Q" if name == "ROUTPUT" else "M")
+    frame = _series(body, [], "M" if name == "IPT" else "Q")
     if others := [label for label in frame.columns if label not in vintages]:
         frame.attrs["notes"] += (f"Columns not used: {listing(others)}.",)
     labels = [label for label in frame.columns if label in vintages]

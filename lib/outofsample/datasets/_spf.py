@@ -39,7 +39,10 @@ def medians(path: Path, name: str, table: str) -> pd.DataFrame:
 
 
 def deadlines(path: Path, name: str, table: str) -> pd.DataFrame:
-    """Each survey's deadline, as the `day` of its quarter. The first day is 1."""
+    """Each survey's deadline, as the `day` of its quarter, counted from 1.
+
+    It is missing for a survey that was not taken in its own quarter, as in 1990Q2.
+    """
     if path.suffix.lower().startswith((".xls", ".ods")):
         raise OtherSeries("it is a workbook, and the survey's dates come as text")
     text = to_utf8(read_bytes(path, []), None, []).decode(errors="replace")
@@ -47,15 +50,17 @@ def deadlines(path: Path, name: str, table: str) -> pd.DataFrame:
     for number, line in enumerate(text.splitlines(), 1):
         if not (found := _SURVEY.match(line)):
             continue
-        year = int(found[1] or year)
+        if not (year := int(found[1] or year)):
+            raise InputError(f"line {number}: the first survey has no year")
         try:
             survey = pd.Period(year=year, quarter=int(found[2]), freq="Q")
             date = pd.Timestamp(year // 100 * 100 + int(found[5]), int(found[3]), int(found[4]))
         except ValueError:
-            raise InputError(f"line {number}: the survey's year or date is not valid") from None
-        if date.to_period("Q") != survey or survey in days:
-            raise InputError(f"line {number}: {survey} is repeated, or its deadline is outside it")
-        days[survey] = (date - survey.start_time).days + 1.0
+            raise InputError(f"line {number}: the deadline is not a date") from None
+        if survey in days:
+            raise InputError(f"line {number}: the survey of {survey} is repeated")
+        inside = date.to_period("Q") == survey
+        days[survey] = (date - survey.start_time).days + 1.0 if inside else float("nan")
     if not days:
         raise OtherSeries("no line gives a survey and its deadline, like '1991 Q1  2/16/91'")
     frame = pd.Series(days).sort_index().to_frame("day")

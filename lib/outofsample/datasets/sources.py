@@ -42,6 +42,9 @@ def load_source(
             One column. `name` is "CFNAI", "GDPC1" or "VIXCLS".
         ``"philadelphia_fed"``
             One row a period and one column a vintage. `name` is "ROUTPUT" or "IPT".
+        ``"spf"``
+            The Survey of Professional Forecasters. `name` is "medians" or "deadlines", or
+            "NCPROFAT" or "NCPROFATW" for vintages of profits; `load_survey` joins them.
     name : str, optional
         Which file, for a source that has several.
     table : {"value_weighted", "equal_weighted", "firm_count", "firm_size"}, optional

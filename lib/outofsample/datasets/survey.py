@@ -11,8 +11,6 @@ from outofsample.datasets.sources import load_source
 
 __all__ = ["Survey", "load_survey"]
 
-# The survey of 1990Q2 was filled in afterwards, and earlier ones have no known deadline.
-_FIRST = pd.Period("1990Q3")
 # From this survey, profits include the adjustments for inventories and depreciation.
 _REDEFINED = pd.Period("2006Q1")
 
@@ -24,7 +22,7 @@ class Survey:
     Attributes
     ----------
     deadlines : Series of dates
-        The last day for replies, by quarter, from 1990Q3.
+        The last day for replies, by quarter, from 1990Q3. Earlier deadlines are not known.
     nowcasts : DataFrame
         The growth that the median levels imply for the survey's own quarter. The columns are
         "Profits" and "GDP".
@@ -69,10 +67,10 @@ def load_survey(*, data_dir: str | os.PathLike[str] = "") -> Survey | None:
         if (found := load_source(source, name=name, data_dir=data_dir)) is None:
             return None
         frames.append(found.frame)
-    levels, days = frames[0], frames[1]["day"]
+    levels, days = frames[0], frames[1]["day"].dropna()
     old, new, gdp = (_logarithm(frame).diff() for frame in frames[2:])
 
-    surveys = days.index[(days.index >= _FIRST) & days.index.isin(levels.index)]
+    surveys = days.index.intersection(levels.index)
     logs = _logarithm(levels.loc[surveys])
     nowcasts = pd.DataFrame(
         {"Profits": logs["CPROF2"] - logs["CPROF1"], "GDP": logs["RGDP2"] - logs["RGDP1"]}

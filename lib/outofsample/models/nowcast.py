@@ -120,7 +120,9 @@ def real_time_nowcasts(
             continue
         known = table[quarter].dropna()
         if (gap := (quarter - known.index.max()).n) < 1:
-            raise InputError(f"the vintage of {quarter} already has a figure for {quarter} or later")
+            raise InputError(
+                f"the vintage of {quarter} already has a figure for {quarter} or later"
+            )
         gaps[i] = gap
         # How many quarters each row is before the target: the window, and then the target itself.
         back = np.append(gap + np.arange(window), 0)
@@ -170,19 +172,21 @@ def _by_quarter(index: pd.Index) -> bool:
 
 def _best_by_bic(y: np.ndarray, own: np.ndarray, terms: np.ndarray, counts: list[int]) -> float:
     """The forecast for the last row, from any first columns of `own` and `counts` of `terms`."""
-    complete = ~np.isnan(np.column_stack([own, terms])).any(axis=1)
-    rows = complete & ~np.isnan(y)
-    n = int(rows.sum())
-    best = np.inf, np.nan
-    if complete[-1] and 4 * n >= 3 * (len(y) - 1):
-        for count in counts:
-            for p in range(1, min(own.shape[1], n // 2 - count - 1) + 1):
-                x = np.column_stack([own[:, :p], terms[:, :count]])
-                # Centred and scaled, so that the fit does not depend on the units.
-                spread = np.ptp(x[rows], axis=0)
-                x = (x - x[rows].mean(axis=0)) / np.where(spread > 0, spread, np.inf)
-                mean = y[rows].mean()
-                fitted = mean + x @ np.linalg.lstsq(x[rows], y[rows] - mean, rcond=None)[0]
-                score = ((y - fitted)[rows] ** 2).sum() * n ** (x.shape[1] / n)  # exp(BIC / n)
-                best = min(best, (score, fitted[-1]))
+    table, lags = np.column_stack([own, terms]), own.shape[1]
+    complete = ~np.isnan(table).any(axis=1)
+    rows = np.flatnonzero(complete[:-1] & ~np.isnan(y[:-1]))
+    n = len(rows)
+    if not complete[-1] or 4 * n < 3 * (len(y) - 1):
+        return np.nan
+    # Centred and scaled, so that the fit does not depend on the units.
+    spread, mean = np.ptp(table[rows], axis=0), y[rows].mean()
+    table = (table - table[rows].mean(axis=0)) / np.where(spread > 0, spread, np.inf)
+    past, target, best = table[rows], y[rows] - mean, (np.inf, np.nan)
+    for count in counts:
+        for p in range(1, min(lags, n // 2 - count - 1) + 1):
+            used = [*range(p), *range(lags, lags + count)]
+            slopes = np.linalg.lstsq(past[:, used], target, rcond=None)[0]
+            residuals = target - past[:, used] @ slopes
+            score = residuals @ residuals * n ** (len(used) / n)  # rises with BIC
+            best = min(best, (score, mean + table[-1, used] @ slopes))
     return float(best[1])
