@@ -4,9 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from outofsample.datasets.folder import Dataset
 from outofsample.report import chapter as module
 from outofsample.report.chapter import Chapter, as_list
-from outofsample.report.scorecard import _read_printed
+from outofsample.report.scorecard import Fitted, Trivial, _read_printed, published
 from outofsample.report.tolerances import for_proportion, for_simulation, within
 
 
@@ -42,6 +43,62 @@ def test_options_by_label_and_missing_values(shown):
     rules = {"y": within(relative=0.5), ...: within(0)}
     chapter = compare([[np.nan, 2.9], [3, 0]], tolerance=rules, judged={"t": False, ...: True})
     assert chapter.cells()["verdict"].tolist() == ["differs", "reproduced", "other data"]
+
+
+def test_the_trivial_answer_and_the_stated_reading_get_verdicts_of_their_own(shown):
+    stated = pd.DataFrame([[1.0, 9], [np.nan, 0]], ["mean", "t"], [["a", "a"], ["x", "y"]])
+    chapter = compare(
+        [[1, 2.0], [3, 0]],
+        tolerance=within(0.1),
+        trivial=Trivial("two", {"t": np.nan, ...: 2}),
+        fitted=Fitted("a guess", tried=3, checked="nothing", stated=stated),
+        marks={"a short cut": {"y": True}},
+    )
+    cells = chapter.cells()
+    assert cells["trivial"].tolist() == ["differs", "reproduced", ""]
+    assert cells["stated"].tolist() == ["reproduced", "differs", "differs"]
+    assert cells["marks"].tolist() == [(), ("a short cut",), ()]
+    tallies = [chapter.tally(of=of)[:6] for of in ("ours", "stated", "trivial")]
+    assert tallies == ["3 of 3", "1 of 3", "1 of 2"]
+    assert "A trivial answer, two, passes 1 of 2" in shown[0] and "2.00†" in shown[0]
+
+
+def test_a_frame_of_trivial_answers_must_cover_the_table(shown):
+    with pytest.raises(ValueError, match="trivial has no entry for row 'mean'"):
+        compare(np.ones((2, 2)), tolerance=within(1), trivial=Trivial("", pd.DataFrame()))
+
+
+def test_a_gain_can_fail_where_its_table_passes(shown):
+    chapter = compare([[1.5, 1.5], [3, 0]], tolerance=within(0.5))
+    theirs = published("demo", "Table 1").diff(axis=1).dropna(how="all", axis=1)
+    ours = pd.DataFrame({"a / y": {"mean": 0.0}})
+    rule = within(relative=0.5)
+    chapter.compare_derived("Table 1", ours, theirs, caption="g", tolerance=rule, rounding=0.055)
+    assert chapter.tally() == "3 of 3 judged cells are reproduced"
+    assert "≠ 0.000<br><small>1.000</small>" in shown[1]
+
+
+def test_what_is_not_judged_is_folded_and_dashes_are_dropped_but_recorded(shown):
+    assert len(compare([[1, np.nan], [np.nan, np.nan]], judged=False).cells()) == 3
+    assert shown[0].startswith("<details") and "–" not in shown[0] and "Left out: 2" in shown[0]
+    assert len(compare(np.full((2, 2), np.nan), judged=False).cells()) == 3
+    assert "<table" not in shown[1] and 'id="table-1"' in shown[1]
+    compare([[1, 2], [np.nan, np.nan]], tolerance=within(0))
+    assert "<details" not in shown[2] and "≠ –" in shown[2]
+
+
+def test_more_keeps_the_data_box_short(monkeypatch):
+    glued = {}
+    monkeypatch.setattr(Chapter, "glue", lambda self, **values: glued.update(values))
+    firms = Dataset(pd.DataFrame(), "ten firms", "user", notes=("Two were dropped.",))
+    Chapter("demo").data(firms, sample="2001")
+    assert glued == {
+        "data": "From your files: ten firms. Two were dropped. Sample: 2001. "
+        "Computed with the book profile."
+    }
+    Chapter("demo").data(firms, sample="2001", more=["short windows"])
+    assert glued["data"] == "From your files: ten firms. Sample: 2001."
+    assert glued["data_more"] == "Two were dropped. Short windows. Computed with the book profile."
 
 
 def test_a_judged_table_needs_a_rule_and_a_published_file(shown):

@@ -1,138 +1,140 @@
-"""Gathering the chapters' verdicts into `scorecard.csv` and the scorecard's pages."""
+"""Gathering the chapters' verdicts and claims, and writing `scorecard.csv`."""
 
 import csv
-import html
 import io
 import re
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 from outofsample.publish.errors import BuildError
+from outofsample.report._recorded import CLAIM
 
-_COLUMNS = "paper,table,row,column,published,computed,tolerance,verdict,data".split(",")  # noqa: SIM905
-_VERDICTS = ("reproduced", "differs", "other data")
+_KEY = ("paper", "table", "row", "column")
+_COLUMNS = (*_KEY, "published", "computed", "tolerance", "verdict", "data", "trivial")
 
 
 @dataclass
 class Table:
-    """One of a paper's tables, wherever its first cells are shown."""
+    """One of a paper's tables, wherever its first cells are shown.
+
+    `trivial` and `fitted` describe its trivial answers and fitted readings. `derived` holds the
+    figures that are judged beside it, which are not published cells.
+    """
 
     paper: str
     name: str
     caption: str
     link: str
     cells: list[dict[str, Any]] = field(default_factory=list)
+    trivial: list[str] = field(default_factory=list)
+    fitted: list[str] = field(default_factory=list)
+    derived: list["Table"] = field(default_factory=list)
+
+    def add(self, cells: list[dict[str, Any]], record: Mapping[str, Any]) -> None:
+        self.cells += cells
+        for name, known in (("trivial", self.trivial), ("fitted", self.fitted)):
+            used = any(cell.get("stated" if name == "fitted" else name) for cell in cells)
+            if used and record[name] not in known:
+                known.append(record[name])
 
 
-def collect(notebooks: Mapping[str, Any]) -> list[Table]:
+@dataclass(frozen=True)
+class Claim:
+    paper: str
+    claim: str
+    verdict: str
+    evidence: str
+    link: str
+
+
+class Scores(list[Table]):
+    """A build's tables, and its verdicts on the papers' claims."""
+
+    claims: tuple[Claim, ...] = ()
+
+
+def records(notebook: Any, key: str) -> Iterator[Any]:
+    """What a chapter has left under this key in the metadata of its outputs."""
+    outputs = (output for cell in notebook.cells for output in cell.get("outputs", ()))
+    return filter(None, (output.get("metadata", {}).get(key) for output in outputs))
+
+
+def collect(notebooks: Mapping[str, Any]) -> Scores:
     """The tables recorded in executed notebooks, in each paper's order."""
     tables: dict[tuple[str, str], Table] = {}
     seen: dict[tuple[str, ...], str] = {}
+    derived, claims = [], []
+
+    def once(key: tuple[str, ...], chapter: str) -> None:
+        if key in seen:
+            raise BuildError(f"{chapter} and {seen[key]} both record {', '.join(key)}")
+        seen[key] = chapter
+
     for chapter, notebook in notebooks.items():
-        outputs = [output for cell in notebook.cells for output in cell.get("outputs", ())]
-        for record in filter(None, (o.get("metadata", {}).get("outofsample") for o in outputs)):
+        page, part = f"notebooks/{chapter}.html", chapter.split("/")[0]
+        for record in records(notebook, "outofsample"):
+            if not (cells := record["cells"] or record.get("derived")):
+                continue
+            key = cells[0]["paper"], cells[0]["table"]
+            table = Table(*key, record["caption"], f"{page}#{record['anchor']}")
             for cell in record["cells"]:
-                key = tuple(cell[name] for name in _COLUMNS[:4])
-                if key in seen:
-                    raise BuildError(f"{chapter} and {seen[key]} both record {', '.join(key)}")
-                seen[key] = chapter
-                link = f"notebooks/{chapter}.html#{record['anchor']}"
-                table = Table(cell["paper"], cell["table"], record["caption"], link)
-                tables.setdefault((table.paper, table.name), table).cells.append(cell)
+                once(tuple(cell[name] for name in _KEY), chapter)
+            if record["cells"]:
+                table = tables.setdefault(key, table)
+            else:
+                derived.append(table)
+            table.add(cells, record)
+        for record in records(notebook, CLAIM):
+            once((part, record["claim"]), chapter)
+            link = f"{page}#{record['anchor']}"
+            claims.append(Claim(part, record["claim"], record["verdict"], record["evidence"], link))
+    for table in derived:
+        if parent := tables.get((table.paper, table.name)):
+            parent.derived.append(table)
 
     def order(table: Table) -> list[Any]:
         pieces = re.split(r"(\d+)", table.name)
         natural = [int(piece) if piece.isdecimal() else piece for piece in pieces]
         return [table.paper, not table.name.startswith("Table"), natural]
 
-    return sorted(tables.values(), key=order)
+    scores = Scores(sorted(tables.values(), key=order))
+    scores.claims = tuple(claims)
+    return scores
 
 
 def as_csv(tables: Iterable[Table]) -> bytes:
+    """One line a published cell. `data` also names a fitted reading and any marks."""
     stream = io.StringIO()
-    writer = csv.DictWriter(stream, _COLUMNS, lineterminator="\n")
+    writer = csv.DictWriter(stream, _COLUMNS, lineterminator="\n", extrasaction="ignore")
     writer.writeheader()
-    writer.writerows(cell for table in tables for cell in table.cells)
+    for cell in (cell for table in tables for cell in table.cells):
+        notes = [cell["data"], *cell.get("marks", ())]
+        if cell.get("stated"):
+            notes.append(f"fitted reading (as stated: {cell['stated']})")
+        writer.writerow({**cell, "data": "; ".join(notes)})
     return stream.getvalue().encode()
 
 
 def count(tables: Iterable[Table]) -> Counter[str]:
-    return Counter(cell["verdict"] for table in tables for cell in table.cells)
+    """The cells, those that are judged, and those that each kind of answer passes."""
+    counts: Counter[str] = Counter()
+    for cell in (cell for table in tables for cell in table.cells):
+        counts["cells"] += 1
+        counts["judged"] += cell["verdict"] != "other data"
+        counts["reproduced"] += cell["verdict"] == "reproduced"
+        counts["stated"] += (cell.get("stated") or cell["verdict"]) == "reproduced"
+        counts["trivial"] += cell.get("trivial") == "reproduced"
+        counts["with_trivial"] += bool(cell.get("trivial"))
+    return counts
 
 
 def in_words(tables: Iterable[Table]) -> str:
     counts = count(tables)
-    judged = counts["reproduced"] + counts["differs"]
+    judged, other = counts["judged"], counts["cells"] - counts["judged"]
     if not judged:
-        return f"no cell is judged, and {counts['other data']:,} rest on other data"
+        return f"no cell is judged, and {other:,} rest on other data"
     share = counts["reproduced"] / judged
     text = f"{counts['reproduced']:,} of {judged:,} judged cells are reproduced ({share:.1%})"
-    other = f", and {counts['other data']:,} more rest on other data"
-    return text + other * bool(counts["other data"])
-
-
-def _row(heading: str, tables: list[Table]) -> str:
-    counts = count(tables)
-    bar = "".join(
-        f'<span class="{verdict.split()[0]}" style="flex:{counts[verdict]}"></span>'
-        for verdict in _VERDICTS
-        if counts[verdict]
-    )
-    numbers = "".join(f"<td>{counts[verdict]:,}</td>" for verdict in _VERDICTS)
-    return (
-        f'<tr><th scope="row">{heading}</th><td><div class="oos-bar">{bar}</div></td>{numbers}</tr>'
-    )
-
-
-def _frame(head: str, rows: Iterable[str]) -> str:
-    return (
-        '<div class="oos-table oos-scores tex2jax_ignore mathjax_ignore">'
-        f'<div class="oos-scroll" tabindex="0"><table><thead><tr>{head}</tr></thead>'
-        f"<tbody>{''.join(rows)}</tbody></table></div></div>"
-    )
-
-
-def _bars(rows: Iterable[str]) -> str:
-    keys = "".join(
-        f'<th scope="col"><span class="oos-key {v.split()[0]}"></span>{v}</th>' for v in _VERDICTS
-    )
-    return _frame(f"<td></td><td></td>{keys}", rows)
-
-
-def totals_html(tables: list[Table], titles: Mapping[str, str], root: str) -> str:
-    """One bar a paper. `root` leads from the page to the top of the site."""
-    rows = [
-        _row(f'<a href="{root}scorecard.html#scores-{paper}">{html.escape(title)}</a>', own)
-        for paper, title in titles.items()
-        if (own := [table for table in tables if table.paper == paper])
-    ]
-    return _bars([*rows, _row("<strong>All</strong>", tables)])
-
-
-def tables_html(tables: list[Table], root: str) -> str:
-    """One bar a table, linked to it."""
-    return _bars(
-        _row(
-            f'<a href="{root}{html.escape(table.link)}">{html.escape(table.name)}</a> '
-            f"<small>{html.escape(table.caption)}</small>",
-            [table],
-        )
-        for table in tables
-    )
-
-
-def differences_html(tables: list[Table]) -> str:
-    """Every cell that is outside its tolerance, folded away."""
-    rows = []
-    for cell in (c for table in tables for c in table.cells if c["verdict"] == "differs"):
-        place = html.escape(f"{cell['table']}: {cell['row']}; {cell['column']}")
-        ours, width = ("–" if cell[k] is None else f"{cell[k]:.4g}" for k in _COLUMNS[5:7])
-        figures = "".join(f"<td>{text}</td>" for text in (cell["published"], ours, width))
-        rows.append(f'<tr><th scope="row">{place}</th>{figures}</tr>')
-    if not rows:
-        return ""
-    head = "".join(f'<th scope="col">{name}</th>' for name in ("cell", *_COLUMNS[4:7]))
-    summary = f"<summary>Cells that differ ({len(rows):,})</summary>"
-    return f'<details class="oos-fold">{summary}{_frame(head, rows)}</details>'
+    return text + f", and {other:,} more rest on other data" * bool(other)

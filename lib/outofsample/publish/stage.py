@@ -14,7 +14,7 @@ from typing import Any
 import yaml
 
 from outofsample._paths import shipped_book
-from outofsample.publish import scores
+from outofsample.publish import score_pages, scores
 from outofsample.publish.outputs import read_tree
 from outofsample.publish.pages import LINK, as_page, borrowed_figure
 from outofsample.publish.reference import reference_markdown
@@ -53,22 +53,6 @@ def _relink(text: str, page: str, left_out: set[str]) -> str:
     return LINK.sub(replace, text)
 
 
-def _scorecard(what: str, root: str, tables: list[scores.Table], titles: Mapping[str, str]) -> str:
-    """What stands in for `<!-- scorecard: totals -->`, `all`, or the name of a part."""
-    if what == "totals":
-        summary = f"In this build {scores.in_words(tables)}."
-        return f"{summary}\n\n{scores.totals_html(tables, titles, root)}\n"
-    if what != "all":
-        own = [table for table in tables if table.paper == what]
-        return f"In this build {scores.in_words(own)}.\n\n{scores.tables_html(own, root)}\n"
-    sections = []
-    for paper, title in titles.items():
-        if own := [table for table in tables if table.paper == paper]:
-            sections += [f'<span id="scores-{paper}"></span>', f"## {title}"]
-            sections += [_scorecard(paper, root, tables, titles), scores.differences_html(own)]
-    return "\n\n".join(sections) + "\n"
-
-
 def _sections(heading: str, book: Path, titles: Mapping[str, str]) -> str:
     """The section with this heading from each part's overview, under the part's title."""
     pattern = re.compile(rf"^## {re.escape(heading)}\n(.*?)(?=^## |\Z)", re.MULTILINE | re.DOTALL)
@@ -103,7 +87,7 @@ def staged_files(
                 return _relink(_sections(match[2], book, titles), "book/index.md", left_out)
             if match[1] == "reference":
                 return reference_markdown(match[2])
-            return _scorecard(match[2], root, tables, titles)
+            return score_pages.placeholder(match[2], root, tables, titles)
 
         text = _relink(read_text(book / page), page, left_out)
         files[page.removeprefix("book/")] = _PLACEHOLDER.sub(fill, text).encode()

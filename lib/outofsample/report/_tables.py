@@ -50,6 +50,7 @@ def _body_cell(value: Any, digits: int | None, cell: _Cell | None) -> str:
     text = html.escape(number_text(value, digits))
     if cell is None:
         return f'<td class="text">{text}</td>' if isinstance(value, str) else f"<td>{text}</td>"
+    text += "†" * bool(cell.marks)
     theirs = f"<br><small>{cell.published.replace('-', '−')}</small>"
     if cell.verdict == _DIFFERS:
         return f'<td class="differs" title="Outside the tolerance">≠ {text}{theirs}</td>'
@@ -90,3 +91,26 @@ def table_html(
         f"<table><thead>{_head(frame)}</thead><tbody>{''.join(body)}</tbody></table>"
         f"</div>{footer}</div>"
     )
+
+
+def folded(page: str, summary: str) -> str:
+    """A table behind one line that opens it."""
+    line = f'<summary class="tex2jax_ignore mathjax_ignore">{html.escape(summary)}</summary>'
+    return f'<details class="oos-fold oos-folded-table">{line}{page}</details>'
+
+
+def without_dashes(
+    frame: pd.DataFrame, cells: Mapping[tuple[int, int], _Cell]
+) -> tuple[pd.DataFrame, dict[tuple[int, int], _Cell]]:
+    """A table and its cells without the rows and columns that have no value and no verdict."""
+    shown = frame.notna().to_numpy(copy=True)
+    for position, cell in cells.items():
+        shown[position] |= cell.verdict == _DIFFERS
+    rows, columns = (shown.any(axis=axis).nonzero()[0].tolist() for axis in (1, 0))
+    kept = {
+        (i, j): cells[row, column]
+        for i, row in enumerate(rows)
+        for j, column in enumerate(columns)
+        if (row, column) in cells
+    }
+    return frame.iloc[rows, columns], kept

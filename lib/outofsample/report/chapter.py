@@ -6,8 +6,8 @@ import io
 import json
 import re
 from collections import Counter
-from collections.abc import Callable, Mapping
-from dataclasses import asdict, fields
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import asdict, fields, replace
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import pandas as pd
@@ -16,9 +16,19 @@ from IPython.display import display
 from outofsample import parallel
 from outofsample._inputs import one_of
 from outofsample.errors import InputError
-from outofsample.report._tables import number_text, table_html
-from outofsample.report.scorecard import _DIFFERS, _OTHER_DATA, _REPRODUCED, _Cell, _score, _slug
-from outofsample.report.style import use_style
+from outofsample.report import _judged, _recorded
+from outofsample.report._recorded import Headline
+from outofsample.report._tables import folded, number_text, table_html
+from outofsample.report.scorecard import (
+    Fitted,
+    Trivial,
+    _Cell,
+    _joined,
+    _Judge,
+    _printed,
+    _slug,
+)
+from outofsample.report.style import GREY, use_style
 from outofsample.report.tolerances import Tolerance
 
 if TYPE_CHECKING:
@@ -26,7 +36,7 @@ if TYPE_CHECKING:
 
     from outofsample.datasets.folder import Dataset
 
-__all__ = ["Chapter", "as_list"]
+__all__ = ["Chapter", "Headline", "as_list"]
 
 _Value = TypeVar("_Value")
 _GLUE = "application/papermill.record/"  # how MyST-NB recognises a value to paste into prose
@@ -97,20 +107,32 @@ class Chapter:
             metadata = {"scrapbook": {"name": name, "mime_prefix": _GLUE}}
             display({f"{_GLUE}text/plain": repr(text)}, raw=True, metadata=metadata)
 
-    def data(self, *sources: "Dataset | str", sample: str = "") -> None:
+    def data(
+        self,
+        *sources: "Dataset | str",
+        sample: str = "",
+        more: "Iterable[Dataset | str] | None" = None,
+    ) -> None:
         """Fill the box at the top of the chapter, ``{glue:text}`data```.
 
         Each source is a `Dataset` or a sentence. `sample` gives the dates that are used.
+        With `more`, even an empty list, the box stays short: those sources, the notes of every
+        `Dataset` and the profile are folded beneath it.
         """
-        sentences = []
-        for source in sources:
-            if isinstance(source, str):
-                sentences.append(source)
-            else:
-                sentences += [f"{_ORIGINS[source.origin]}: {source.description}", *source.notes]
-        sentences += [f"Sample: {sample}"] if sample else []
-        sentences.append(f"Computed with the {self.profile} profile")
-        self.glue(data=" ".join(f"{text[:1].upper()}{text[1:].rstrip('.')}." for text in sentences))
+        box: list[str] = []
+        rest = box if more is None else []
+        for place, group in ((box, sources), (rest, more or ())):
+            for source in group:
+                if isinstance(source, str):
+                    place.append(source)
+                else:
+                    place.append(f"{_ORIGINS[source.origin]}: {source.description}")
+                    rest += source.notes
+        box += [f"Sample: {sample}"] if sample else []
+        rest.append(f"Computed with the {self.profile} profile")
+        self.glue(data=_sentences(box))
+        if more is not None:
+            self.glue(data_more=_sentences(text for text in rest if text not in box))
 
     def table(
         self,
@@ -119,12 +141,19 @@ class Chapter:
         caption: str,
         digits: int | Mapping[Any, int] = 3,
         note: str = "",
+        fold: bool = False,
+        source: Headline | None = None,
     ) -> None:
         """Show a table that has no published counterpart.
 
-        `digits` is one number, or a mapping from row or column labels to numbers.
+        `digits` is one number, or a mapping from row or column labels to numbers. With `fold`,
+        the table is closed behind its caption. If it is made from a `headline`, give that as
+        `source`, and a recorded one is labelled so.
         """
+        if source and source.recorded:
+            caption, note = f"Recorded result: {caption}", f"{note} {source.label}".strip()
         page = table_html(frame, caption, digits=digits, note=note)
+        page = folded(page, caption) if fold else page
         display({"text/html": page, "text/plain": f"{caption}\n{frame}"}, raw=True)
 
     def compare(
@@ -138,6 +167,10 @@ class Chapter:
         tolerance: Tolerance | Mapping[Any, Tolerance] | None = None,
         digits: int | Mapping[Any, int] | None = None,
         note: str = "",
+        trivial: Trivial | None = None,
+        fitted: Fitted | None = None,
+        marks: Mapping[str, Any] | None = None,
+        fold: bool | None = None,
     ) -> None:
         """Show a table with the paper's values under ours, and record it for the scorecard.
 
@@ -161,31 +194,135 @@ class Chapter:
         digits : int or mapping, optional
             Decimals shown. The default is as many as the paper prints.
         note : str
+        trivial : Trivial, optional
+            The answer that needs no work. It is held to the same tolerance as our figure.
+        fitted : Fitted, optional
+            Says that `computed` rests on a reading that was chosen for its fit, and gives the
+            table as the paper states it. The scorecard counts both.
+        marks : mapping, optional
+            From a phrase, such as "the warp-speed short cut", to the cells that rest on it, given
+            like `judged`. They get a dagger, and the scorecard counts them.
+        fold : bool, optional
+            Close the table behind its caption. By default, only if no cell is judged. Rows and
+            columns with neither a value nor a verdict are always left out.
         """
-        cells, rules = _score(self.paper, table, computed, tolerance, data, judged)
-        recorded = list(cells.values())
-        self._cells += recorded
-        self._anchors[table] += 1
-        heading = table if self._anchors[table] == 1 else f"{table}, continued"
-        anchor = re.sub(r"[_.]", "-", _slug(table))
-        anchor += f"-part-{self._anchors[table]}" if self._anchors[table] > 1 else ""
-
-        notes = [note, "Ours above, the paper's below." if cells else "", _tally(recorded) + "."]
-        if rules:
-            notes.append(f"Tolerance, plus rounding: {'; '.join(rules)}.")
-        if any(cell.verdict == _DIFFERS for cell in recorded):
-            notes.append("≠ marks a cell outside it.")
-        sources = dict.fromkeys(cell.data for cell in recorded)
-        sources = sources or dict.fromkeys([data] if isinstance(data, str) else [])
-        notes.append(f"Data: {'; '.join(sources)}." if sources else "")
-        title, footer = f"{heading}. {caption}", " ".join(filter(None, notes))
-        page = table_html(computed, title, digits=digits, note=footer, anchor=anchor, cells=cells)
-        record = {"anchor": anchor, "caption": caption, "cells": [asdict(c) for c in recorded]}
-        display(
-            {"text/html": page, "text/plain": f"{title}\n{computed}"},
-            raw=True,
-            metadata={"outofsample": record},
+        judge = _Judge(self.paper, table, data, judged, tolerance, trivial, fitted, marks)
+        cells, rules = judge.score(computed, _printed(self.paper, table))
+        self._cells += cells.values()
+        heading = f"{table}, continued" if self._anchors[_slug(table)] else table
+        record = {
+            "anchor": self._anchor(table),
+            "caption": caption,
+            "cells": [asdict(cell) for cell in cells.values()],
+            "trivial": trivial.rule if trivial else "",
+            "fitted": fitted._label() if fitted else "",
+        }
+        footer = _judged.footer(judge, list(cells.values()), rules, note)
+        page = _judged.page(
+            computed, cells, f"{heading}. {caption}", footer, digits, fold, record["anchor"]
         )
+        display(page, raw=True, metadata={"outofsample": record})
+
+    def compare_derived(
+        self,
+        table: str,
+        computed: pd.DataFrame,
+        published: pd.DataFrame,
+        *,
+        caption: str,
+        tolerance: Tolerance | Mapping[Any, Tolerance],
+        rounding: float,
+        judged: bool | Mapping[Any, bool] | pd.DataFrame = True,
+        trivial: Trivial | None = None,
+        fitted: Fitted | None = None,
+        digits: int = 3,
+        note: str = "",
+        fold: bool | None = None,
+    ) -> None:
+        """Judge figures that are derived from a table, such as gains over its benchmark.
+
+        This is for a table whose tolerance is as wide as the effect that it reports. The
+        scorecard shows the result under the table, and does not add it to the published cells.
+        `published` is derived from the paper's numbers as `computed` is from ours, and `rounding`
+        is the most that the paper's rounding can move it. The rest is as for `compare`.
+        """
+        printed = {
+            (_joined(row), _joined(column)): f"{value:z.{digits + 6}f}"
+            for row, values in published.iterrows()
+            for column, value in values.dropna().items()
+        }
+        judge = _Judge(self.paper, table, "", judged, tolerance, trivial, fitted, rounding=rounding)
+        cells, rules = judge.score(computed, printed)
+        record = {
+            "anchor": self._anchor(f"{table} derived"),
+            "caption": caption,
+            "cells": [],
+            "derived": [asdict(cell) for cell in cells.values()],
+            "trivial": trivial.rule if trivial else "",
+            "fitted": fitted._label() if fitted else "",
+        }
+        footer = _judged.footer(judge, list(cells.values()), rules, note)
+        shown = {
+            position: replace(cell, published=f"{float(cell.published):z.{digits}f}")
+            for position, cell in cells.items()
+        }
+        page = _judged.page(
+            computed, shown, f"From {table}. {caption}", footer, digits, fold, record["anchor"]
+        )
+        display(page, raw=True, metadata={"outofsample": record})
+
+    def claim(self, claim: str, holds: bool | None, *, evidence: str) -> None:
+        """Give the verdict on one of the paper's main claims, here and atop the scorecard.
+
+        `holds` is True for confirmed, False for not confirmed, and None for untestable on the
+        data at hand. The verdict that was recorded on real data, if any, is then shown too; it is
+        found by the words of `claim`. `evidence` is a sentence with the figures that decide.
+        """
+        verdict = _recorded.UNTESTABLE if holds is None else _recorded.VERDICTS[bool(holds)]
+        evidence, anchor = _sentences([evidence]), self._anchor("claim")
+        lines = [("The paper claims:", claim), (f"{verdict.capitalize()}.", evidence)]
+        past = _recorded.claims(self.paper).get(claim) if holds is None else None
+        if past and past["verdict"] != verdict:
+            lines.append((f"Recorded on real data: {past['verdict']}.", past["evidence"]))
+        body = "".join(f"<p><b>{html.escape(a)}</b> {html.escape(b)}</p>" for a, b in lines)
+        style = f"oos-claim {verdict.split()[0]} tex2jax_ignore mathjax_ignore"
+        page = f'<div class="{style}" id="{anchor}">{body}</div>'
+        record = {"claim": claim, "verdict": verdict, "evidence": evidence, "anchor": anchor}
+        text = "\n".join(map(" ".join, lines))
+        display(
+            {"text/html": page, "text/plain": text}, raw=True, metadata={_recorded.CLAIM: record}
+        )
+
+    def headline(self, name: str, frame: pd.DataFrame | None, *, data: str = "") -> Headline | None:
+        """A result on real data: this run's if it has one, and otherwise the recorded one.
+
+        Parameters
+        ----------
+        name : str
+            The name of its file in ``data/recorded/<part>``, without ``.csv``.
+        frame : DataFrame or None
+            Our results, never the source data, or None if this run lacks the real data.
+            ``make record`` keeps it.
+        data : str
+            A few words on the real data, such as "376 US firms, 1997 to 2018".
+
+        Returns
+        -------
+        Headline or None
+            None if the result is neither given nor recorded.
+        """
+        _recorded.check_name(name)
+        record: dict[str, Any] = {"name": name}
+        if frame is None:
+            result = _recorded.headline(self.paper, name)
+        else:
+            text, levels = _recorded.as_text(name, frame), frame.index.nlevels
+            record |= {"csv": text, "levels": levels, "data": data}
+            result = Headline(_recorded.from_text(text, levels), False, data, self.profile)
+        hidden = {f"{_GLUE}text/plain": repr(name)}  # like a glued value, it shows nowhere
+        scrap = {"name": f"headline_{name}", "mime_prefix": _GLUE}
+        display(hidden, raw=True, metadata={"scrapbook": scrap, _recorded.HEADLINE: record})
+        return result
 
     def cells(self, *tables: str) -> pd.DataFrame:
         """The scorecard lines recorded so far, for the named tables or for all."""
@@ -193,35 +330,64 @@ class Chapter:
         frame = pd.DataFrame(rows, columns=[field.name for field in fields(_Cell)])
         return frame.astype({"published": float, "computed": float, "tolerance": float})
 
-    def tally(self, *tables: str) -> str:
-        """The verdicts so far as a clause for the prose: "38 of 40 judged cells are reproduced"."""
-        text = _tally(self._recorded(tables))
+    def tally(self, *tables: str, of: str = "ours") -> str:
+        """The verdicts so far as a clause for the prose: "38 of 40 judged cells are reproduced".
+
+        With ``of="stated"`` they are those without a fitted reading, and with ``of="trivial"``
+        those on the trivial answer.
+        """
+        cells = self._recorded(tables)
+        if one_of("of", of, ("ours", "stated", "trivial")) == "stated":
+            cells = [replace(cell, verdict=cell.stated or cell.verdict) for cell in cells]
+        elif of == "trivial":
+            cells = [replace(cell, verdict=cell.trivial) for cell in cells]
+        text = _judged.tally(cells)
         return text[0].lower() + text[1:]
 
     def _recorded(self, tables: tuple[str, ...]) -> list[_Cell]:
         return [cell for cell in self._cells if not tables or cell.table in tables]
 
-    def figure(self, figure: "Figure", *, caption: str, alt: str) -> None:
-        """Show a Matplotlib figure and close it. `alt` describes it for those who cannot see it."""
-        from matplotlib import pyplot
+    def _anchor(self, name: str) -> str:
+        slug = _slug(name)
+        self._anchors[slug] += 1
+        suffix = f"-part-{self._anchors[slug]}" if self._anchors[slug] > 1 else ""
+        return re.sub(r"[_.]", "-", slug) + suffix
 
-        image = io.BytesIO()
-        figure.savefig(image, format="png", dpi=160, facecolor="white")
-        width, height = (round(100 * side) for side in figure.get_size_inches())
+    def figure(
+        self,
+        figure: "Figure",
+        *,
+        caption: str,
+        alt: str,
+        name: str = "",
+        source: Headline | None = None,
+    ) -> None:
+        """Show a Matplotlib figure and close it. `alt` describes it for those who cannot see it.
+
+        A written page can borrow it by its `name`. If it is drawn from a `headline`, give that as
+        `source`, and a recorded one is labelled so, in the caption and on the image.
+        """
+        from matplotlib import pyplot
+        from matplotlib.transforms import Bbox
+
+        image, (width, height), area = io.BytesIO(), figure.get_size_inches(), None
+        if source and source.recorded:
+            caption, strip = f"{source.label} {caption}", 0.25  # inches, above the figure
+            stamp = {"color": GREY, "size": 8, "weight": "bold", "va": "center", "in_layout": False}
+            figure.text(0.01, 1 + strip / 2 / height, "RECORDED RESULT", **stamp)
+            height += strip
+            area = Bbox.from_bounds(0, 0, width, height)
+        figure.savefig(image, format="png", dpi=160, facecolor="white", bbox_inches=area)
+        size = [round(100 * width), round(100 * height)]
         pyplot.close(figure)
         display(
             {"image/png": base64.b64encode(image.getvalue()).decode(), "text/plain": alt},
             raw=True,
-            metadata={"image/png": {"width": width}, "alt": alt, "size": [width, height]},
+            metadata={"image/png": {"width": size[0]}, "alt": alt, "size": size, "name": name},
         )
         text = f'<p class="oos-figcaption tex2jax_ignore mathjax_ignore">{html.escape(caption)}</p>'
         display({"text/html": text, "text/plain": caption}, raw=True)
 
 
-def _tally(cells: list[_Cell]) -> str:
-    counts = Counter(cell.verdict for cell in cells)
-    judged, other = counts[_REPRODUCED] + counts[_DIFFERS], counts[_OTHER_DATA]
-    if not judged:
-        return "No cell is judged, because the data or the design are not the paper's"
-    text = f"{counts[_REPRODUCED]:,} of {judged:,} judged cells are reproduced"
-    return f"{text}, and {other:,} more rest on other data" if other else text
+def _sentences(texts: Iterable[str]) -> str:
+    return " ".join(dict.fromkeys(f"{t[:1].upper()}{t[1:].rstrip('.')}." for t in texts if t))
