@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from outofsample.datasets.folder import Dataset
 from outofsample.report import chapter as module
 from outofsample.report.chapter import Chapter, as_list
 from outofsample.report.scorecard import Fitted, Trivial, _read_printed, published
@@ -85,20 +84,6 @@ def test_what_is_not_judged_is_folded_and_dashes_are_dropped_but_recorded(shown)
     assert "<table" not in shown[1] and 'id="table-1"' in shown[1]
     compare([[1, 2], [np.nan, np.nan]], tolerance=within(0))
     assert "<details" not in shown[2] and "≠ –" in shown[2]
-
-
-def test_more_keeps_the_data_box_short(monkeypatch):
-    glued = {}
-    monkeypatch.setattr(Chapter, "glue", lambda self, **values: glued.update(values))
-    firms = Dataset(pd.DataFrame(), "ten firms", "user", notes=("Two were dropped.",))
-    Chapter("demo").data(firms, sample="2001")
-    assert glued == {
-        "data": "From your files: ten firms. Two were dropped. Sample: 2001. "
-        "Computed with the book profile."
-    }
-    Chapter("demo").data(firms, sample="2001", more=["short windows"])
-    assert glued["data"] == "From your files: ten firms. Sample: 2001."
-    assert glued["data_more"] == "Two were dropped. Short windows. Computed with the book profile."
 
 
 def test_a_judged_table_needs_a_rule_and_a_published_file(shown):

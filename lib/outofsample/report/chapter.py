@@ -103,9 +103,7 @@ class Chapter:
         Floats are rounded to `digits` decimals, and text is pasted as it is.
         """
         for name, value in values.items():
-            text = number_text(value, digits)
-            metadata = {"scrapbook": {"name": name, "mime_prefix": _GLUE}}
-            display({f"{_GLUE}text/plain": repr(text)}, raw=True, metadata=metadata)
+            _glue(name, number_text(value, digits), {})
 
     def data(
         self,
@@ -130,9 +128,18 @@ class Chapter:
                     rest += source.notes
         box += [f"Sample: {sample}"] if sample else []
         rest.append(f"Computed with the {self.profile} profile")
-        self.glue(data=_sentences(box))
-        if more is not None:
-            self.glue(data_more=_sentences(text for text in rest if text not in box))
+        folded_text = _sentences(text for text in rest if text not in box)
+        _glue("data", _sentences(box), {_recorded.MORE: folded_text} if folded_text else {})
+
+    def leave_out(self, line: str) -> None:
+        """Replace the section around this call, which has nothing to show, by a line of Markdown.
+
+        The line should say what is missing and how to get the data for it. The section runs from
+        its heading to the next of the same or a higher level. Its code is still executed, and the
+        cells that it compares still reach the scorecard.
+        """
+        page = {"text/markdown": line, "text/plain": line}
+        display(page, raw=True, metadata={_recorded.LEFT_OUT: line})
 
     def table(
         self,
@@ -319,9 +326,7 @@ class Chapter:
             text, levels = _recorded.as_text(name, frame), frame.index.nlevels
             record |= {"csv": text, "levels": levels, "data": data}
             result = Headline(_recorded.from_text(text, levels), False, data, self.profile)
-        hidden = {f"{_GLUE}text/plain": repr(name)}  # like a glued value, it shows nowhere
-        scrap = {"name": f"headline_{name}", "mime_prefix": _GLUE}
-        display(hidden, raw=True, metadata={"scrapbook": scrap, _recorded.HEADLINE: record})
+        _glue(f"headline_{name}", name, {_recorded.HEADLINE: record})  # which shows nothing
         return result
 
     def cells(self, *tables: str) -> pd.DataFrame:
@@ -391,3 +396,8 @@ class Chapter:
 
 def _sentences(texts: Iterable[str]) -> str:
     return " ".join(dict.fromkeys(f"{t[:1].upper()}{t[1:].rstrip('.')}." for t in texts if t))
+
+
+def _glue(name: str, text: str, metadata: Mapping[str, Any]) -> None:
+    scrap = {"scrapbook": {"name": name, "mime_prefix": _GLUE}}
+    display({f"{_GLUE}text/plain": repr(text)}, raw=True, metadata={**scrap, **metadata})
