@@ -3,13 +3,14 @@
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
-from pathlib import Path
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 
 from outofsample._inputs import whole
 from outofsample.datasets._catalogue import data_files
+from outofsample.datasets._sec.panels import annual_rows
 from outofsample.datasets.folder import Dataset, source_folder
 from outofsample.errors import InputError
 from outofsample.tables._cells import listing
@@ -167,6 +168,7 @@ def read_annual_panel(
     Examples
     --------
     >>> import tempfile
+    >>> from pathlib import Path
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     path = Path(folder, "annual.csv")
     ...     _ = path.write_text("gvkey,fyear,oiadp,at\\n7,2001,5,50\\n7,2002,9,60\\n8,2002,1,9\\n")
@@ -179,6 +181,19 @@ def read_annual_panel(
     with about(file):
         rows["year"] = rows["year"].dt.year.astype(int)
         check_unique(rows, ["firm", "year"])
+    return _balanced(rows, file, "user", notes, first_year, last_year)
+
+
+def _balanced(
+    rows: pd.DataFrame,
+    file: str,
+    origin: Literal["user", "publisher"],
+    notes: list[str],
+    first_year: int | None,
+    last_year: int | None,
+) -> AnnualPanel:
+    """The firms that have a profit rate in every year of the sample."""
+    with about(file):
         rate, definition = _profit_rate(rows, notes)
         rows = rows.sort_values("year", kind="stable")
         values = rows[["year", "firm"]].assign(rate=rate, **_fundamentals(rows))
@@ -203,7 +218,7 @@ def read_annual_panel(
     return AnnualPanel(
         frame=tables.pop("rate"),
         description=f"{definition} of {_count(len(firms), 'firm')} in {file}, {first} to {last}",
-        origin="user",
+        origin=origin,
         notes=tuple(notes),
         fundamentals={name: table for name, table in tables.items() if table.notna().any().any()},
         sectors=sectors[firms].rename("sector"),
@@ -216,9 +231,10 @@ def load_annual_panel(
     first_year: int | None = None,
     last_year: int | None = None,
 ) -> AnnualPanel | None:
-    """Read ``firms/annual.csv`` from the data folder, or return None if there is no such file.
+    """Read ``firms/annual.csv`` from the data folder, or else the SEC's files in ``sec``.
 
-    The file may have any extension that `read_table` accepts. See `read_annual_panel`.
+    The file may have any extension that `read_table` accepts. See `read_annual_panel`. The
+    panel's `origin` is "user" or "publisher", and it is None if the folder has neither.
 
     Examples
     --------
@@ -231,6 +247,9 @@ def load_annual_panel(
     found = [path for path in files if path.name.lower().split(".")[0] == "annual"]
     if len(found) > 1:
         raise InputError(f"firms has both {found[0].name} and {found[1].name}; keep one")
-    if not found:
+    if found:
+        return read_annual_panel(found[0], first_year=first_year, last_year=last_year)
+    if not (filed := annual_rows(source_folder("sec", data_dir))):
         return None
-    return read_annual_panel(Path(found[0]), first_year=first_year, last_year=last_year)
+    rows, notes = filed
+    return _balanced(rows, "the SEC's company facts", "publisher", notes, first_year, last_year)

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from outofsample._inputs import one_of, whole
+from outofsample.datasets._sec.panels import quarterly_rows
 from outofsample.datasets.folder import Dataset, source_folder
 from outofsample.errors import InputError
 from outofsample.models._calendar import closing_month, month_of
@@ -82,7 +83,8 @@ class QuarterlyPanel:
         Daily prices, adjusted for splits and dividends, one column a firm.
     estimates : DataFrame or None
         One row a forecast: `firm`, `quarter_end`, `date`, `estimate` and perhaps `analyst`.
-    origin : {"user", "simulated"}
+    origin : {"user", "publisher", "simulated"}
+        The publisher is the SEC.
     notes : tuple of str
         Sentences on anything that was skipped or assumed.
     """
@@ -90,14 +92,16 @@ class QuarterlyPanel:
     quarters: pd.DataFrame
     prices: pd.DataFrame | None = None
     estimates: pd.DataFrame | None = None
-    origin: Literal["user", "simulated"] = "user"
+    origin: Literal["user", "publisher", "simulated"] = "user"
     notes: tuple[str, ...] = ()
 
     @property
     def source(self) -> Dataset:
         """The panel as a chapter's data box describes it."""
         ends, firms = self.quarters.index.unique("quarter_end"), self.quarters.index.unique("firm")
-        text = f"quarterly earnings of {len(firms):,} firms, {ends.min().year} to {ends.max().year}"
+        where = " in the SEC's company facts" if self.origin == "publisher" else ""
+        years = f"{ends.min().year} to {ends.max().year}"
+        text = f"quarterly earnings of {len(firms):,} firms{where}, {years}"
         return Dataset(self.quarters, text, self.origin, notes=self.notes)
 
     def consensus(self, *, leads: int) -> pd.Series:
@@ -128,7 +132,7 @@ def load_quarterly_panel(
     """Read `quarterly.csv`, `prices.csv` and `estimates.csv` from the data folder's `firms`.
 
     Only the first is needed. The guide's page on the quarterly panel gives the columns, with
-    their Compustat and I/B/E/S names.
+    their Compustat and I/B/E/S names. Without it, the SEC's files in `sec` are read.
 
     Parameters
     ----------
@@ -140,7 +144,7 @@ def load_quarterly_panel(
     Returns
     -------
     QuarterlyPanel or None
-        None if there is no quarterly file.
+        None if there is neither a quarterly file nor any of the SEC's.
 
     Raises
     ------
@@ -161,18 +165,15 @@ def load_quarterly_panel(
     notes: list[str] = []
     table = _read(folder, "quarterly", _QUARTERLY, ["firm", "quarter_end"], notes)
     if table is None:
-        return None
+        return _from_sec(source_folder("sec", data_dir), firms)
     quarters = _quarters(table, notes)
     names = quarters.index.unique("firm")
     prices = _read(folder, "prices", _PRICES, ["firm", "date"], notes, names)
     estimates = _read(
         folder, "estimates", _ESTIMATES, ["firm", "quarter_end", "date"], notes, names
     )
-    if firms is not None and whole("firms", firms) < len(names):
-        notes.append(f"These are {firms:,} of the file's {len(names):,} firms.")
-        names = names[np.arange(firms) * len(names) // firms]
-        quarters = quarters.loc[names]
-        quarters.index = quarters.index.remove_unused_levels()
+    quarters = _some(quarters, firms, notes)
+    names = quarters.index.unique("firm")
 
     if prices is not None:
         _refuse(prices, prices["price"] <= 0, "the price is not positive")
@@ -185,6 +186,26 @@ def load_quarterly_panel(
     else:
         notes.append("There are no analysts' forecasts.")
     return QuarterlyPanel(quarters=quarters, prices=prices, estimates=estimates, notes=tuple(notes))
+
+
+def _from_sec(folder: Path, firms: int | None) -> QuarterlyPanel | None:
+    if not (filed := quarterly_rows(folder)):
+        return None
+    table, notes = filed
+    table.attrs["file"] = "sec"
+    quarters = _some(_quarters(table, notes), firms, notes)
+    return QuarterlyPanel(quarters=quarters, origin="publisher", notes=tuple(notes))
+
+
+def _some(quarters: pd.DataFrame, firms: int | None, notes: list[str]) -> pd.DataFrame:
+    """At most so many firms, evenly spaced."""
+    names = quarters.index.unique("firm")
+    if firms is None or whole("firms", firms) >= len(names):
+        return quarters
+    notes.append(f"These are {firms:,} of the {len(names):,} firms.")
+    quarters = quarters.loc[names[np.arange(firms) * len(names) // firms]]
+    quarters.index = quarters.index.remove_unused_levels()
+    return quarters
 
 
 def _read(
@@ -255,7 +276,8 @@ def _quarters(table: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     codes = {
         text.lower(): code for pair in INDUSTRIES.items() for code in pair[:1] for text in pair
     }
-    labels = quarters["industry"].astype("str")
-    quarters["industry"] = labels.str.lower().map(codes).fillna(labels)
+    quarters["industry"] = quarters["industry"].map(
+        lambda label: codes.get(label.lower(), label), na_action="ignore"
+    )
     quarters.attrs = {}
     return quarters

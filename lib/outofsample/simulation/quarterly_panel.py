@@ -68,7 +68,7 @@ def simulate_quarterly_panel(
     cycles = ((macro - macro.mean()) / macro.std()).to_numpy()
     portfolios = load_embedded("french_portfolios").frame.rename(columns={"BusEq": "HiTec"})
     industry_returns = np.log1p(portfolios.loc[_MONTHS, list(INDUSTRIES)].to_numpy() / 100)
-    days = pd.date_range(_MONTHS[0].start_time, _MONTHS[-1].end_time, unit="us")
+    days = pd.date_range(_MONTHS[0].start_time, _MONTHS[-1].end_time.normalize(), unit="us")
     days = days[days.day_of_week < 5]
     day_month = month_of(days) - _MONTHS[0].ordinal
     age = np.subtract.outer(*2 * [np.arange(len(_MONTHS))])
