@@ -76,6 +76,13 @@ def test_the_span_trades_firms_against_years_and_can_be_set(read):
     assert read(text, first_year=2000).frame.shape == (10, 1)
 
 
+def test_another_span_is_taken_from_the_whole_file(read):
+    panel = read(rates(A=range(2000, 2010), B=range(2002, 2010), C=range(2002, 2009), D=[2005]))
+    assert panel.between(1990, 2001).frame.to_dict() == {"A": {2000: 0.1, 2001: 0.1}}
+    assert panel.between(2000, 2001).between(2005, 2005).sectors.index.tolist() == list("ABCD")
+    assert panel.between(1990, 1995).frame.empty
+
+
 def test_percentages_are_noticed(read):
     assert "check their unit" in read("firm,year,roa\nA,2001,9.5\nA,2002,8.0").notes[0]
 

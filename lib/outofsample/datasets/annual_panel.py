@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
@@ -67,6 +67,25 @@ class AnnualPanel(Dataset):
 
     fundamentals: Mapping[str, pd.DataFrame]
     sectors: pd.Series
+    # Every firm and year of the source, with its gaps.
+    _source: "AnnualPanel | None" = field(default=None, repr=False)
+
+    def between(self, first_year: int, last_year: int) -> "AnnualPanel":
+        """Another sample from the same source: its years in a span, and the firms complete in them.
+
+        The span may lie outside this panel's. The frame is empty if the source has no such year.
+        """
+        source = self._source or self
+        rates = source.frame.loc[first_year:last_year]
+        rates = rates.loc[:, rates.notna().all() & (len(rates) > 0)]
+        tables = {name: table.reindex_like(rates) for name, table in source.fundamentals.items()}
+        return replace(
+            self,
+            frame=rates,
+            fundamentals={name: table for name, table in tables.items() if table.count().any()},
+            sectors=source.sectors[rates.columns],
+            _source=source,
+        )
 
 
 def _count(number: int, noun: str) -> str:
@@ -214,15 +233,15 @@ def _balanced(
     if len(firms) < known.shape[1]:
         dropped = _count(known.shape[1] - len(firms), "firm")
         notes.append(f"Left out for lacking a year from {first} to {last}: {dropped}.")
-    tables = {name: wide[name].loc[first:last, firms] for name in values.columns[2:]}
+    tables = {name: wide[name][known.columns] for name in values.columns[2:]}
     return AnnualPanel(
         frame=tables.pop("rate"),
         description=f"{definition} of {_count(len(firms), 'firm')} in {file}, {first} to {last}",
         origin=origin,
         notes=tuple(notes),
-        fundamentals={name: table for name, table in tables.items() if table.notna().any().any()},
-        sectors=sectors[firms].rename("sector"),
-    )
+        fundamentals=tables,
+        sectors=sectors.rename("sector"),
+    ).between(first, last)
 
 
 def load_annual_panel(
