@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
 
-.PHONY: book test lint bench
+.PHONY: book test lint bench record
 
 # Options go in ARGS, for example: make book ARGS="--profile quick"
 book: $(READY)
@@ -18,6 +18,9 @@ lint: $(READY)
 
 bench: $(READY)
 	$(BIN)/python tests/benchmarks/run.py $(ARGS)
+
+record: $(READY)
+	$(BIN)/python -m outofsample.publish.record $(ARGS)
 
 $(READY): requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else \

@@ -4,6 +4,10 @@ parts:
   - caption: Results
     chapters:
       - file: book/scorecard
+  - caption: Basics
+    chapters:
+      - file: book/basics
+      - glob: notebooks/basics/*
   - caption: "I. Nested models (Clark and West)"
     chapters:
       - file: book/clark_west
@@ -36,6 +40,8 @@ parts:
     chapters:
       - file: book/guide/which-test
       - file: book/guide/your-data
+      - file: book/guide/backtests
+      - file: book/guide/predictability
       - file: book/guide/building
       - file: book/guide/rerunning
       - file: book/guide/teaching

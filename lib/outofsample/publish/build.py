@@ -18,11 +18,12 @@ from outofsample.parallel import _SHARE_VARIABLE, _thread_count
 from outofsample.publish import scores
 from outofsample.publish.cache import Cache
 from outofsample.publish.citations import read_citations
+from outofsample.publish.outline import Outline, contents
 from outofsample.publish.outputs import WORK, OutputFolder, write_whole
-from outofsample.publish.pages import as_download
+from outofsample.publish.plain import as_download
 from outofsample.publish.render import render
 from outofsample.publish.sources import Source, find_sources, read_config
-from outofsample.publish.stage import contents, staged_files
+from outofsample.publish.stage import staged_files
 
 _SOURCE_FOLDERS = ("book", "notebooks", "data", "lib")
 
@@ -138,11 +139,13 @@ def build(
         notebooks = {name: nbformat.reads(text.decode(), 4) for name, text in executed.items()}
         tables = scores.collect(notebooks)
         _say("Rendering")
-        citations = read_citations(book)
+        citations, outline = read_citations(book), Outline(book, titles)
         site = render(staged_files(book, notebooks, tables), out / WORK)
         files = {f"html/{name}": content for name, content in site.items()}
         for name, notebook in notebooks.items():
-            files[f"html/_sources/notebooks/{name}.ipynb"] = as_download(notebook, citations)
+            files[f"html/_sources/notebooks/{name}.ipynb"] = as_download(
+                notebook, name, outline, citations
+            )
             files[f"notebooks/{name}.ipynb"] = executed[name]
         files["scorecard.csv"] = scores.as_csv(tables)
         folder.replace(files)

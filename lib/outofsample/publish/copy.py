@@ -9,10 +9,10 @@ import nbformat
 import yaml
 
 from outofsample.errors import InputError
+from outofsample.publish.numbering import has_tag
+from outofsample.publish.outline import contents
 from outofsample.publish.outputs import read_tree
-from outofsample.publish.pages import has_tag
 from outofsample.publish.sources import Source, find_sources
-from outofsample.publish.stage import contents
 
 _README = """\
 # A copy of Out of Sample

@@ -4,8 +4,6 @@ The contents of `book/` go to the top of the site and the chapters to `notebooks
 sources, links are relative paths to `.md` and `.py` files, so that they also work in an editor.
 """
 
-import functools
-import posixpath
 import re
 from collections.abc import Mapping
 from pathlib import Path
@@ -13,44 +11,15 @@ from typing import Any
 
 import yaml
 
-from outofsample._paths import shipped_book
 from outofsample.publish import score_pages, scores
+from outofsample.publish.numbering import for_sphinx
+from outofsample.publish.outline import Outline, contents
 from outofsample.publish.outputs import read_tree
-from outofsample.publish.pages import LINK, as_page, borrowed_figure
+from outofsample.publish.pages import as_page, borrowed_figure
 from outofsample.publish.reference import reference_markdown
-from outofsample.publish.sources import find_sources, read_config, read_text, read_yaml
+from outofsample.publish.sources import read_config, read_text
 
 _PLACEHOLDER = re.compile(r"^<!-- (scorecard|reference|figure|sections): (.+) -->$", re.MULTILINE)
-
-
-def _part_of(entry: Mapping[str, Any]) -> str | None:
-    """The notebook folder that a part of the table of contents draws on, if any."""
-    for chapter in entry.get("chapters", ()):
-        pieces = str(chapter.get("glob") or chapter.get("file")).split("/")
-        if pieces[0] == "notebooks":
-            return pieces[1]
-    return None
-
-
-def contents(book: Path, parts: set[str]) -> tuple[dict[str, Any], dict[str, str]]:
-    """The table of contents cut down to these parts, and the title of each part in it."""
-    toc = read_yaml(book / "_toc.yml")
-    toc["parts"] = [entry for entry in toc.get("parts", ()) if _part_of(entry) in (None, *parts)]
-    titles = {part: e.get("caption", part) for e in toc["parts"] if (part := _part_of(e))}
-    return toc, titles
-
-
-def _relink(text: str, page: str, left_out: set[str]) -> str:
-    """Point links at the staged files. A link into a part that is left out becomes plain text."""
-
-    def replace(match: re.Match[str]) -> str:
-        target = posixpath.normpath(posixpath.join(posixpath.dirname(page), match[2]))
-        if any(target == f"book/{p}.md" or target.startswith(f"notebooks/{p}/") for p in left_out):
-            return match[1]
-        target = re.sub(r"\.py$", ".ipynb", target.removeprefix("book/"))
-        return f"[{match[1]}](/{target}{match[3] or ''})"
-
-    return LINK.sub(replace, text)
 
 
 def _sections(heading: str, book: Path, titles: Mapping[str, str]) -> str:
@@ -72,10 +41,9 @@ def staged_files(
     parts = {name.split("/")[0] for name in notebooks}
     toc, titles = contents(book, parts)
     listing = yaml.safe_dump(toc, sort_keys=False, allow_unicode=True)
-    left_out = {source.part for home in (book, shipped_book()) for source in find_sources(home)}
-    left_out -= parts
+    outline = Outline(book, parts)
     files = read_tree(book / "book")
-    for part in left_out:
+    for part in outline.left_out:
         files.pop(f"{part}.md", None)
 
     for page in [f"book/{name}" for name in files if name.endswith(".md")]:
@@ -84,16 +52,15 @@ def staged_files(
             if match[1] == "figure":
                 return borrowed_figure(notebooks, match[2], root)
             if match[1] == "sections":
-                return _relink(_sections(match[2], book, titles), "book/index.md", left_out)
+                return for_sphinx(_sections(match[2], book, titles), "book/overview.md", outline)
             if match[1] == "reference":
                 return reference_markdown(match[2])
             return score_pages.placeholder(match[2], root, tables, titles)
 
-        text = _relink(read_text(book / page), page, left_out)
+        text = for_sphinx(read_text(book / page), page, outline)
         files[page.removeprefix("book/")] = _PLACEHOLDER.sub(fill, text).encode()
     for name, notebook in notebooks.items():
-        relink = functools.partial(_relink, page=f"notebooks/{name}.py", left_out=left_out)
-        files[f"notebooks/{name}.ipynb"], figures = as_page(notebook, name, relink)
+        files[f"notebooks/{name}.ipynb"], figures = as_page(notebook, name, outline)
         files.update(figures)
 
     config = read_config(book)

@@ -12,8 +12,9 @@ from outofsample import __version__
 from outofsample._paths import shipped_book
 from outofsample.publish.citations import read_citations
 from outofsample.publish.execute import execute, warm_up
+from outofsample.publish.numbering import has_tag
 from outofsample.publish.outputs import write_whole
-from outofsample.publish.pages import fill_in_prose, has_tag
+from outofsample.publish.plain import fill_in_prose
 from outofsample.publish.sources import Source
 
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
