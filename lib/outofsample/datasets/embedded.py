@@ -17,6 +17,8 @@ _SETS = {
     "bond_yields": ("M", "Moody's Aaa and Baa corporate bond yields", ""),
     "french_portfolios": ("M", "Kenneth French's portfolios, 2017 vintage", "2017-03"),
     "fred_md": ("M", "FRED-MD's public-domain series, 2026-08 vintage", "2026-08"),
+    "boe_inflation": ("Q", "the Bank of England's forecasts of UK inflation", "2025Q4"),
+    "boe_growth": ("Q", "the Bank of England's forecasts of UK GDP growth", "2025Q4"),
 }
 
 
@@ -47,6 +49,11 @@ def load_embedded(name: str) -> Dataset:
         ``"fred_md"``
             1959-01 to 2026-07. Untransformed levels of 117 series under FRED-MD's mnemonics,
             with the transformation codes in ``frame.attrs["transform"]``.
+        ``"boe_inflation"``, ``"boe_growth"``
+            2006Q3 and 2003Q3 to 2025Q3, one row a quarter and `horizon`, from 0 to 12. Growth of
+            UK consumer prices and real GDP over four quarters, in percent: the outcome as `first`
+            published and in the `latest` vintage, the last rate `known` at the origin, and the
+            forecasts of the `Bank` of England and of six models.
 
     Returns
     -------
@@ -68,4 +75,6 @@ def load_embedded(name: str) -> Dataset:
     if name == "fred_md":
         codes = pd.read_csv(_paths.book_data("embedded", "fred_md_codes.csv"), index_col="series")
         frame.attrs["transform"] = codes["code"].to_dict()
+    if "horizon" in frame:
+        frame = frame.astype({"horizon": int})
     return Dataset(frame, description, "embedded", vintage)
