@@ -14,7 +14,7 @@
 # bigger model starts the race with a handicap. The handicap can be measured from the forecasts
 # themselves, and subtracting it gives a test that takes three lines.
 #
-# This chapter covers section 2 of {cite:t}`clarkwest2007`.
+# The test is due to {cite:t}`clarkwest2007`.
 #
 # :::{admonition} Data
 # {glue:text}`data`
@@ -33,6 +33,7 @@ slope = 0.1  # the predictor's true coefficient when it is useful
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
+import seaborn as sns
 
 import outofsample as oos
 from outofsample.report.chapter import Chapter
@@ -46,14 +47,14 @@ chapter.glue(reps=reps, window=window, forecasts=forecasts, slope=slope)
 # %% [markdown]
 # ## A race that is not fair
 #
-# We want to forecast $y_{t+1}$ at date $t$. The **benchmark** uses the average of recent values.
-# The **model** regresses $y_{t+1}$ on a constant and a predictor $x_t$. Setting the slope to zero
-# turns the model into the benchmark, so we say that the two are **nested**.
+# We want to forecast $y_{t+1}$ at date $t$. The {term}`benchmark` uses the average of recent
+# values. The **model** regresses $y_{t+1}$ on a constant and a predictor $x_t$. Setting the slope
+# to zero turns the model into the benchmark, so we say that the two are {term}`nested`.
 #
 # Each is estimated on the latest $R$ observations and forecasts the next one; then the window
 # moves on, until there are $P$ forecasts from each. Call them $\hat y_{1,t+1}$ for the benchmark
 # and $\hat y_{2,t+1}$ for the model, with errors $e_{1,t+1}$ and $e_{2,t+1}$. The usual score is
-# the mean squared prediction error,
+# the mean squared prediction error ({term}`MSPE`),
 #
 # $$
 # \text{MSPE}_i = \frac1P \sum_t e_{i,t+1}^2 .
@@ -103,33 +104,34 @@ chapter.figure(
 # The wobble is unrelated to what happens next, so its variance simply adds to the model's MSPE.
 # And we can see the wobble: it is the gap between the two lines.
 #
-# ## The adjustment
+# ## The handicap can be measured and subtracted
 #
 # Clark and West propose to hand that amount back. Define
 #
 # $$
 # \text{adjustment} = \frac1P \sum_t (\hat y_{2,t+1} - \hat y_{1,t+1})^2 ,
-# $$
+# $$ (eq-adjustment)
 #
 # and compare $\text{MSPE}_1$ with $\text{MSPE}_2 - \text{adjustment}$. The difference between
 # those two is the average of
 #
 # $$
-# f_{t+1} = e_{1,t+1}^2 - \Big[e_{2,t+1}^2 - (\hat y_{2,t+1} - \hat y_{1,t+1})^2\Big],
-# $$
+# f_{t+1} = e_{1,t+1}^2 - \Big[e_{2,t+1}^2 - (\hat y_{2,t+1} - \hat y_{1,t+1})^2\Big].
+# $$ (eq-adjusted)
 #
-# which is the paper's equation (2.1). To test whether an average is zero, divide it by its
-# standard error. That t-ratio is called **MSPE-adjusted**; the same ratio without the adjustment
-# is **MSPE-normal**, which elsewhere goes by the name of {cite:t}`dieboldmariano1995`. The test
-# is one-sided, because a useful predictor raises the mean of $f$.
-# Reject at 10% if the ratio exceeds 1.282, and at 5% if it exceeds 1.645.
+# To test whether an average is zero, divide it by its standard error. That t-ratio is called
+# **MSPE-adjusted**; the same ratio without the adjustment is **MSPE-normal**, which is the
+# {term}`Diebold-Mariano test` {cite:p}`dieboldmariano1995`. The test is one-sided, because a useful
+# predictor raises the mean of $f$. Reject at 10% if the ratio exceeds 1.282, and at 5% if it
+# exceeds 1.645.
 #
-# In NumPy, and then from the library:
+# Here is {eq}`eq-adjusted` in NumPy, and then the test from the library.
 
 # %%
 y, small, large = actual.to_numpy(), benchmark.to_numpy(), model.to_numpy()
 f = (y - small) ** 2 - ((y - large) ** 2 - (large - small) ** 2)
 by_hand = f.mean() / (f.std(ddof=1) / np.sqrt(len(f)))
+print(f"By hand: mean of f = {f.mean():.4f}, t-ratio = {by_hand:.3f}")
 
 result = oos.clark_west(actual, benchmark, model)
 assert np.isclose(by_hand, result.statistic)
@@ -137,13 +139,13 @@ result
 
 # %% [markdown]
 # Forecasts made $h > 1$ periods ahead overlap, which makes $f$ autocorrelated. Pass `horizon=h`
-# and the standard error allows for it; [section 5](s5_test_statistics.py) shows how.
+# and the standard error allows for it; [Chapter #](s5_test_statistics.py) shows how.
 #
-# ## Does it work?
+# ## The adjusted test finds what the plain one misses
 #
-# One sample cannot tell us. We repeat the race {glue:text}`reps` times with a useless predictor,
-# and as often with a slightly useful one, whose slope is {glue:text}`slope`. The library's
-# `nested_experiment` does what `race` does, in compiled code.
+# One sample cannot tell us whether a test works. We repeat the race {glue:text}`reps` times with a
+# useless predictor, and as often with a slightly useful one, whose slope is {glue:text}`slope`. The
+# library's `nested_experiment` does what `race` does, in compiled code.
 
 # %%
 from outofsample.simulation.nested_experiment import nested_experiment
@@ -170,13 +172,15 @@ summary = {}
 for axis, (case, experiment) in zip(axes, experiments.items(), strict=True):
     for name, colour in [("MSPE-normal", ORANGE), ("MSPE-adjusted", BLUE)]:
         ratios = experiment.statistics["rolling", name, forecasts]
-        axis.hist(
-            ratios,
-            np.linspace(-5, 5, 51),
-            density=True,
+        sns.histplot(
+            x=ratios,
+            bins=np.linspace(-5, 5, 51),
+            stat="density",
+            element="step",
             color=colour,
-            alpha=0.6,
+            alpha=0.45,
             label=name,
+            ax=axis,
         )
         summary[case, name] = {
             "Mean t-ratio": ratios.mean(),
@@ -214,18 +218,24 @@ chapter.glue(
 # MSPE-adjusted in {glue:text}`power_adj`.
 #
 # :::{warning}
-# A rejection says that the predictor carries information. It does not say that the model
-# forecast better, or that it will with the data you have. Here the model with the *useful*
-# predictor still had the higher MSPE in {glue:text}`lost_useful` of the samples. To choose
-# between two forecasts as they stand, estimation noise and all, see the
-# [tests of Part III](../../book/timmermann.md).
+# A rejection says that the predictor carries information. It does not say that the model forecast
+# better, or that it will with the data you have. Here the model with the *useful* predictor still
+# had the higher MSPE in {glue:text}`lost_useful` of the samples. To choose between two forecasts as
+# they stand, estimation noise and all, use the Diebold-Mariano test or that of
+# [Chapter #](../timmermann/s3c_tests.py).
 # :::
 #
-# ## Where we depart from the paper
+# The simulation here is ours, and is the simplest possible: the predictor is independent from one
+# date to the next. [Chapter #](s6a_size.py) turns to the paper's more realistic designs.
 #
-# Section 2 of the paper gives the recipe and no numbers. The simulation here is ours, and is
-# the simplest we could devise: the predictor is independent from one date to the next. The
-# paper's own designs are in [section 6](s6a_size.py).
+# ## Takeaways
+#
+# - When one model nests another, a useless predictor does not give a draw. The larger model is
+#   expected to lose, because it estimates a slope that is really zero.
+# - That cost is the mean squared gap between the two forecasts, {eq}`eq-adjustment`. Subtract it,
+#   and test what remains with an ordinary one-sided t-ratio.
+# - A rejection says that the predictor carries information, and not that the larger model is the
+#   better forecaster.
 #
 # ## Exercises
 #
@@ -256,7 +266,7 @@ chapter.table(
 # %% [markdown] tags=["solution"]
 # Leaving the predictor out costs $\beta^2$ and estimating its slope costs about $1/R$, so the race
 # is even at $\beta = 1/\sqrt R$. There MSPE-normal is centred near zero (a little below, for a
-# reason that [section 4](s4_inference.py) gives), while MSPE-adjusted is well above it. The two
+# reason that [Chapter #](s4_inference.py) gives), while MSPE-adjusted is well above it. The two
 # ratios test different things: whether the estimated model is the better forecaster, and whether
 # the true slope is zero.
 

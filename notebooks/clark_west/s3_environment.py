@@ -14,7 +14,7 @@
 # time. One line of algebra then splits the difference in squared errors into a part that
 # measures information and a part that is always negative; the adjustment removes the second.
 #
-# This chapter covers section 3 of {cite:t}`clarkwest2007`.
+# The setting is that of {cite:t}`clarkwest2007`.
 #
 # :::{admonition} Data
 # {glue:text}`data`
@@ -33,10 +33,8 @@ import numpy as np
 import pandas as pd
 
 import outofsample as oos
-from outofsample.models.least_squares import lag_table
 from outofsample.report.chapter import Chapter
 from outofsample.report.style import BLUE, GREEN, GREY, ORANGE
-from outofsample.simulation.predictive_system import PredictiveSystem
 
 chapter = Chapter("clark_west", profile=profile, scheduler=scheduler)
 chapter.data(
@@ -55,16 +53,17 @@ chapter.data(
 # \text{Model 1:}\quad y_{t+1} &= x_{1,t}'\beta + u_{1,t+1} \\
 # \text{Model 2:}\quad y_{t+1} &= x_{1,t}'\delta + z_t'\gamma + u_{2,t+1}
 # \end{aligned}
-# $$
+# $$ (eq-nested)
 #
-# The null hypothesis is $\gamma = 0$. With their true coefficients the two models then make the
-# same forecasts and have the same MSPE. Under the alternative, $\gamma \ne 0$, model 2 has the
-# smaller one. It can never have the larger, which is why every test here is one-sided.
+# The models are {term}`nested`, and the null hypothesis is $\gamma = 0$. With their true
+# coefficients the two models then make the same forecasts and have the same mean squared prediction
+# error ({term}`MSPE`). Under the alternative, $\gamma \ne 0$, model 2 has the smaller one. It can
+# never have the larger, which is why every test here is one-sided.
 #
 # ## Three ways to replay history
 #
 # We set aside the first $R$ observations for estimation and forecast the remaining $P$, one at a
-# time. The **scheme** says which data each regression may use.
+# time. The {term}`scheme` says which data each regression may use.
 
 # %% tags=["hide-input"]
 figure, axes = plt.subplots(1, 3, sharey=True, figsize=(7.5, 2.3))
@@ -95,6 +94,9 @@ chapter.figure(
 # regression a forecast:
 
 # %%
+from outofsample.models.least_squares import lag_table
+from outofsample.simulation.predictive_system import PredictiveSystem
+
 sample = PredictiveSystem.gdp_growth().simulate(window + forecasts, seed=seed)
 y = sample["y"].loc[1:]
 controls = sample[["y"]]
@@ -109,29 +111,32 @@ for t in range(window, len(y)):
 
 large = oos.least_squares_forecasts(y, regressors, window=window, scheme="rolling")
 assert np.allclose(by_hand, large)
+pd.DataFrame(
+    {"By hand": by_hand, "Library": large, "Outcome": y.loc[large.index]}
+).head(3).round(3)
 
 # %% [markdown]
 # The library gets the same numbers without refitting. A regression needs only the sums of
 # cross-products $\sum x x'$ and $\sum x y$, and moving on a date changes these by one term. The
 # cost of a forecast is therefore the same for any $R$, which is what makes the millions of
-# regressions in section 6 a matter of seconds.
+# regressions in [Chapter #](s6a_size.py) a matter of seconds.
 #
-# For a horizon of $h$ periods the forecast is **direct**: regress $y_{t+h}$ on what is known at
-# $t$. At the origin the last $h - 1$ regressors do not yet have their outcomes, so they must be
-# left out of the regression. `horizon=h` takes care of that.
+# For a {term}`horizon` of $h$ periods we make a {term}`direct forecast`: regress $y_{t+h}$ on what
+# is known at $t$. At the {term}`origin` the last $h - 1$ regressors do not yet have their outcomes,
+# so they must be left out of the regression. `horizon=h` takes care of that.
 #
-# ## Information and noise
+# ## A gain is information less noise
 #
 # Write $g = \hat y_2 - \hat y_1$ for the gap between the forecasts. Since $e_2 = e_1 - g$,
 #
 # $$
 # e_1^2 - e_2^2 = \underbrace{2\,e_1\,g}_{\text{information}} - \underbrace{g^2}_{\text{noise}} .
-# $$
+# $$ (eq-split)
 #
-# The first term is positive when the large model leans the way that the small one turns out to
-# have erred. Under the null nothing known in advance is correlated with the true error, so this
-# term averages about zero. The second is a cost whatever happens. Averaging over the forecasts
-# gives the paper's equation (3.8), and dropping the second term gives MSPE-adjusted, its (3.10).
+# The first term is positive when the large model leans the way that the small one turns out to have
+# erred. Under the null nothing known in advance is correlated with the true error, so this term
+# averages about zero. The second is a cost whatever happens. MSPE-normal tests the average of both
+# terms of {eq}`eq-split`. MSPE-adjusted, from [Chapter #](s2_mspe_adjusted.py), drops the second.
 
 # %%
 small = oos.least_squares_forecasts(y, controls, window=window, scheme="rolling")
@@ -141,6 +146,9 @@ e1, e2, gap = actual - small, actual - large, large - small
 assert np.allclose(e1**2 - e2**2, 2 * e1 * gap - gap**2)
 tested = oos.clark_west(actual, small, large).details["difference"]
 assert np.isclose((2 * e1 * gap).mean(), tested)
+print(f"Information     {(2 * e1 * gap).mean():6.3f}")
+print(f"Noise           {(gap**2).mean():6.3f}")
+print(f"MSPE 1 - MSPE 2 {(e1**2 - e2**2).mean():6.3f}")
 
 # %% [markdown]
 # Running sums show the character of the two terms. On the right the index really does predict
@@ -183,22 +191,28 @@ chapter.figure(
 # noise. The adjustment is exactly right only under the null, which is all that a test needs. So
 # "MSPE less the adjustment" should not be read as an estimate of how accurate the model is.
 #
-# ## The same test by another name
+# ## The adjusted test is a test of encompassing
 #
 # Because $g = e_1 - e_2$, the tested quantity is also $2\,e_1 (e_1 - e_2)$. {cite:t}`harvey1998`
-# test that very product to ask whether forecast 1 **encompasses** forecast 2: whether, in the
-# blend $(1 - w)\,\hat y_1 + w\,\hat y_2$, the best weight $w$ is zero. The factor of two cancels
-# from a t-ratio, so the tests are identical.
+# test that very product to ask whether forecast 1 {term}`encompasses <Encompassing>` forecast 2:
+# whether, in the blend $(1 - w)\,\hat y_1 + w\,\hat y_2$, the best weight $w$ is zero. The factor
+# of two cancels from a t-ratio, so the tests are identical.
 
 # %%
 product = e1 * (e1 - e2)
 encompassing = product.mean() / product.sem()
-assert np.isclose(encompassing, oos.clark_west(actual, small, large).statistic)
+adjusted = oos.clark_west(actual, small, large).statistic
+assert np.isclose(encompassing, adjusted)
+print(f"Encompassing t-ratio {encompassing:.3f}, MSPE-adjusted {adjusted:.3f}")
 
 # %% [markdown]
-# ## Where we depart from the paper
+# ## Takeaways
 #
-# Only in the dating of regressors, and in offering the fixed scheme. The section has no numbers.
+# - A forecast is out of sample when it uses only what was known at its origin, in the regression as
+#   well as in the regressors.
+# - The recursive scheme uses all the past, and the rolling scheme the latest $R$ observations.
+# - The difference in squared errors is information less noise, {eq}`eq-split`. The adjusted test
+#   keeps the information, and so asks whether the larger model deserves any weight at all.
 #
 # ## Exercises
 #

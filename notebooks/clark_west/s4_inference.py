@@ -10,13 +10,13 @@
 # # Nearly normal
 #
 # **MSPE-adjusted is a t-ratio, but may we look it up in the normal table?** Strictly no: for
-# nested models its distribution is not normal, however large the sample. But the true critical
-# values lie a little below the normal ones, so the normal table errs on the safe side. A test's
-# **size** is how often it rejects a true null. Across {glue:text}`cases` cases, our estimates of
-# the size of a nominal 10% test run from {glue:text}`lowest` to {glue:text}`highest`, each give or
-# take about {glue:text}`margin` points of simulation error.
+# {term}`nested` models its distribution is not normal, however large the sample. But the true
+# critical values lie a little below the normal ones, so the normal table errs on the safe side. A
+# test's {term}`size` is how often it rejects a true null. Across {glue:text}`cases` cases, our
+# estimates of the size of a nominal 10% test run from {glue:text}`lowest` to {glue:text}`highest`,
+# each give or take about {glue:text}`margin` points of simulation error.
 #
-# This chapter covers section 4 of {cite:t}`clarkwest2007`.
+# The argument is that of {cite:t}`clarkwest2007`.
 #
 # :::{admonition} Data
 # {glue:text}`data`
@@ -36,8 +36,8 @@ most_extra = 20  # the largest number of extra regressors
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
+from scipy.special import ndtri
 
-from outofsample.inference.limits import critical_values, limit_draws
 from outofsample.report.chapter import Chapter, as_list
 from outofsample.report.style import BLUE, GREEN, GREY, ORANGE
 
@@ -66,12 +66,12 @@ chapter.data(f"Simulated: {reps:,} draws from each limit distribution")
 # b(s) = W(s) - W(s - 1) \quad\text{(rolling)}.
 # $$
 #
-# The information and noise terms of [section 3](s3_environment.py), summed over the forecasts and
+# The information and noise terms of [Chapter #](s3_environment.py), summed over the forecasts and
 # measured in units of the error variance, tend to $2\Gamma_1$ and $\Gamma_2$:
 #
 # $$
 # \Gamma_1 = \int_1^{1+\pi} b(s)\,dW(s), \qquad \Gamma_2 = \int_1^{1+\pi} b(s)^2\,ds .
-# $$
+# $$ (eq-limits)
 #
 # With $k$ extra regressors, add up $k$ independent copies of each. Four statistics follow:
 #
@@ -82,19 +82,21 @@ chapter.data(f"Simulated: {reps:,} draws from each limit distribution")
 # | ENC-NEW | | $\Gamma_1$ |
 # | MSE-F | OOS-F | $2\Gamma_1 - \Gamma_2$ |
 #
-# The last two are defined in [section 5](s5_test_statistics.py).
+# The last two are defined in [Chapter #](s5_test_statistics.py).
 #
 # $\Gamma_1$ has mean zero. Why, then, is the first ratio not centred? A run of luck for the
 # useless regressor makes $\Gamma_1$ positive, but it also inflates the estimated slope, and with
 # it $\Gamma_2$. Good outcomes are divided by large numbers and bad outcomes by small ones.
 #
-# ## Simulating the limit
+# ## The limit lies to the left of the normal
 #
-# The integrals are sums over the walk's steps. Here is the recursive case with $\pi = 1$, in NumPy
-# and from the library. The two use different random numbers, so we ask them to agree within
-# simulation error.
+# The integrals in {eq}`eq-limits` are sums over the walk's steps. Here is the recursive case with
+# $\pi = 1$, in NumPy and from the library. The two use different random numbers, so we ask them to
+# agree within simulation error.
 
 # %%
+from outofsample.inference.limits import critical_values, limit_draws
+
 steps = 200  # in each unit of time
 dW = np.random.default_rng(seed).normal(size=(5000, 2 * steps)) / np.sqrt(steps)
 s = np.arange(1, 2 * steps + 1) / steps
@@ -104,10 +106,18 @@ by_hand = gamma1 / np.sqrt(gamma2)
 
 library = limit_draws(1.0, scheme="recursive", reps=5000, seed=seed)["MSPE-adjusted"]
 levels = [0.1, 0.5, 0.9]
-assert np.allclose(np.quantile(by_hand, levels), library.quantile(levels), atol=0.15)
+found = {
+    "By hand": np.quantile(by_hand, levels),
+    "Library": np.quantile(library, levels),
+}
+assert np.allclose(*found.values(), atol=0.15)
+pd.DataFrame(
+    {**found, "Normal": ndtri(levels)}, pd.Index(levels, name="Quantile")
+).round(2)
 
 # %% [markdown]
-# For a check from outside, {cite:t}`mccracken2007` tabulates the quantiles of MSPE-normal. His
+# Every quantile is below the normal's, so a normal critical value is harder to reach than it should
+# be. For a check from outside, {cite:t}`mccracken2007` tabulates the quantiles of MSPE-normal. His
 # figures are simulated too, and a few hundredths is within the error of either.
 
 # %% tags=["hide-input"]
@@ -135,14 +145,14 @@ chapter.table(
 )
 
 # %% [markdown]
-# ## The paper's two inequalities
+# ## The normal table errs on the safe side
 #
 # Clark and West looked through Clark and McCracken's tables of MSPE-adjusted, for 20 values of
 # $P/R$ and up to 20 extra regressors, and noticed that its quantiles $q$ almost always satisfy
 #
 # $$
-# q_{0.90} \le 1.282 \le q_{0.95} \quad (4.2), \qquad q_{0.95} \le 1.645 \le q_{0.99} \quad (4.3).
-# $$
+# q_{0.90} \le 1.282 \le q_{0.95}, \qquad q_{0.95} \le 1.645 \le q_{0.99} .
+# $$ (eq-bounds)
 #
 # If so, a nominal 10% test has a true size between 5% and 10%, and a nominal 5% test one between
 # 1% and 5%. This is an observation and not a theorem, so we make the tables again. A fine grid of
@@ -184,17 +194,17 @@ axes[0].set_ylabel("True size of a nominal 10% test")
 figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper left", ncols=3)
 chapter.figure(
     figure,
-    caption="How often MSPE-adjusted exceeds 1.282 in the limit. Inequality (4.2) says that every "
+    caption="How often MSPE-adjusted exceeds 1.282 in the limit. The paper's claim is that every "
     "line stays in the grey band.",
     alt="Size against P/R for three numbers of extra regressors. More regressors bring it nearer "
     "to 10%; under the recursive scheme it falls as P/R grows.",
 )
 
 claims = {
-    "(4.2) 90% quantile ≤ 1.282": (size10, 0.10, +1),
-    "(4.2) 1.282 ≤ 95% quantile": (size10, 0.05, -1),
-    "(4.3) 95% quantile ≤ 1.645": (size5, 0.05, +1),
-    "(4.3) 1.645 ≤ 99% quantile": (size5, 0.01, -1),
+    "90% quantile ≤ 1.282": (size10, 0.10, +1),
+    "1.282 ≤ 95% quantile": (size10, 0.05, -1),
+    "95% quantile ≤ 1.645": (size5, 0.05, +1),
+    "1.645 ≤ 99% quantile": (size5, 0.01, -1),
 }
 violations = {}
 for claim, (size, bound, side) in claims.items():
@@ -218,14 +228,14 @@ chapter.glue(
     lowest=f"{size10.min():.1%}",
     highest=f"{size10.max():.1%}",
     any=int(violations.xs("Any", axis=1, level=1).sum().sum()),
-    clear=f"{clear} of them by" if clear else "none of them by",
+    clear=clear or "none",
 )
 
 # %% [markdown]
 # The paper counts 4 violations of the first line, all rolling, and 15 of the third, 14 of them
-# rolling. We count {glue:text}`any` in all, {glue:text}`clear` more than simulation error could
-# explain. The figure shows why such counts are fragile: with many regressors the true size is so
-# near 10% that noise decides on which side it falls.
+# rolling. Our count is {glue:text}`any` in all, with {glue:text}`clear` beyond what simulation
+# error could explain. The figure shows why such counts are fragile: with many regressors the true
+# size is so near 10% that noise decides on which side it falls.
 #
 # The other edge deserves a closer look, because there the paper reports no exception at all. With
 # one regressor and the recursive scheme the size falls towards 5% as $P/R$ grows. With many
@@ -243,28 +253,32 @@ for ratio in (1, 5, 10, 20):
 edge = pd.DataFrame(edge)
 
 # %% tags=["hide-input"]
-chapter.table(edge, caption="One extra regressor, recursive scheme", digits=4)
+chapter.table(
+    edge,
+    caption="True size of a nominal 10% test: one extra regressor, recursive scheme",
+    digits=4,
+)
 size, error = edge["P/R=20"]
 below = size + 3 * error < 0.05
 chapter.glue(
     edge=f"{size:.1%}",
-    finding="clearly below 5%, so that (4.2) fails in this corner"
+    finding="clearly below 5%, so that the inequality fails in this corner"
     if below
     else "which this many draws cannot place below 5%",
 )
 
 # %% [markdown]
 # At $P/R = 20$ the size is {glue:text}`edge`, {glue:text}`finding`. A miss on this side only makes
-# the test more cautious, so the practical message is the paper's: in large samples the normal
-# table may miss some real predictors, but it does not invent them. How large is large depends on the
-# predictor. [Part II](../../book/kolev_karapandza.md) meets one so persistent that a thousand months
-# are not enough.
+# the test more cautious, so the practical message is the paper's: in large samples the normal table
+# may miss some real predictors, but it does not invent them. How large is large depends on the
+# predictor. [Part II](../../book/kolev_karapandza.md) meets one so persistent that a thousand
+# months are not enough.
 #
-# ## When errors are heteroskedastic or overlap
+# ## Changing variance and overlap only add weights
 #
-# So far the errors have had a constant variance and no autocorrelation. If their variance moves with
-# the regressors (they are **heteroskedastic**), or forecasts for several periods ahead overlap,
-# each of the $k$ Brownian motions gets a weight $\omega_j$ that depends on the data
+# So far the errors have had a constant variance and no autocorrelation. If their variance moves
+# with the regressors (they are **heteroskedastic**), or forecasts for several periods ahead
+# overlap, each of the $k$ Brownian motions gets a weight $\omega_j$ that depends on the data
 # {cite:p}`clarkmccracken2005`, and the limit becomes
 #
 # $$
@@ -272,7 +286,7 @@ chapter.glue(
 # $$
 #
 # With one extra regressor the weight cancels, and nothing changes. With more, the weights can be
-# estimated and the limit simulated for the data at hand, which [section 5](s5_test_statistics.py)
+# estimated and the limit simulated for the data at hand, which [Chapter #](s5_test_statistics.py)
 # does. The paper adds a second argument for the rolling scheme: if $R$ stays fixed while $P$
 # grows, the gap never shrinks and the ordinary central limit theorem applies again
 # {cite:p}`giacominiwhite2006`. That is why the rolling lines in the figure turn back towards 10%.
@@ -284,6 +298,15 @@ chapter.glue(
 # The paper reads its quantiles from an unpublished appendix, and gives only the end points of
 # its grid of $P/R$. The values between are our choice, and the quantiles are our own simulation,
 # so the counts of violations are comparable in spirit only and are not on the scorecard.
+#
+# ## Takeaways
+#
+# - Under the null the gap between nested forecasts is pure estimation error, so the central limit
+#   theorem does not apply to their difference in loss.
+# - The limit of MSPE-adjusted lies a little to the left of the normal. By {eq}`eq-bounds`, a
+#   nominal 10% test has a true size of about 5% to 10%.
+# - The normal table is most cautious with one extra regressor, a recursive scheme and a long record
+#   of forecasts. Simulated critical values recover the lost power.
 #
 # ## Exercises
 #
@@ -302,12 +325,12 @@ moments["Share above 1.282"] = (draws > 1.282).mean()
 chapter.table(pd.DataFrame(moments), caption="The fixed scheme with P/R = 2")
 
 # %% [markdown]
-# **2.** Could unequal weights break inequality (4.2)? Think about the extreme in which one of
-# four weights dwarfs the rest, and then try it.
+# **2.** Could unequal weights break the inequalities {eq}`eq-bounds`? Think about the extreme in
+# which one of four weights dwarfs the rest, and then try it.
 
 # %% [markdown] tags=["solution"]
 # One dominant weight is in effect one extra regressor, and equal weights are four. We should
-# expect anything else to lie between those two cases, both of which satisfy the inequality.
+# expect anything else to lie between those two cases, both of which satisfy them.
 
 # %% tags=["solution"]
 rows = {}

@@ -9,12 +9,10 @@
 # %% [markdown]
 # # Five ways to reach a verdict
 #
-# **What else could we do with the same two models?** The paper pits MSPE-adjusted against four
-# rivals: the unadjusted ratio, a test of the small model's errors, and two ways of simulating
-# better critical values. We build each on one sample, so that the horse race of section 6 is
-# between methods that you have seen from the inside.
-#
-# This chapter covers section 5 of {cite:t}`clarkwest2007`.
+# **What else could we do with the same two models?** {cite:t}`clarkwest2007` pit MSPE-adjusted
+# against four rivals: the unadjusted ratio, a test of the small model's errors, and two ways of
+# simulating better critical values. We build each on one sample, so that the contest of
+# [Chapter #](s6a_size.py) is between methods that you have seen from the inside.
 #
 # :::{admonition} Data
 # {glue:text}`data`
@@ -30,23 +28,14 @@ forecasts = 360  # P, the number of forecasts
 slope = 1.5  # the predictor's true coefficient
 
 # %% tags=["hide-input"]
-from dataclasses import replace
-
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 
 import outofsample as oos
 from outofsample.inference.limits import limit_draws
-from outofsample.inference.nested import enc_new, mse_f
-from outofsample.inference.nested_regression import (
-    chao_corradi_swanson,
-    clark_mccracken,
-    wild_bootstrap,
-)
 from outofsample.report.chapter import Chapter
 from outofsample.report.style import BLUE, GREY, ORANGE
-from outofsample.simulation.predictive_system import PredictiveSystem
 
 chapter = Chapter("clark_west", profile=profile, scheduler=scheduler)
 reps = chapter.pick(reps, quick=199, book=999, paper=999)
@@ -56,10 +45,14 @@ chapter.data(
 )
 
 # %% [markdown]
-# Our sample has a return $y$ and a persistent predictor $z$. The small model is the mean, the
-# large one adds $z$, and both are estimated recursively.
+# Our sample has a return $y$ and a persistent predictor $z$, which really does help. The small
+# model is the mean, the large one adds $z$, and both are estimated recursively.
 
 # %%
+from dataclasses import replace
+
+from outofsample.simulation.predictive_system import PredictiveSystem
+
 system = replace(PredictiveSystem.stock_returns(), slopes=(slope,))
 sample = system.simulate(window + forecasts, seed=seed)
 y, z = sample["y"].loc[1:], sample["z"]
@@ -68,19 +61,22 @@ small = oos.least_squares_forecasts(y, window=window)
 large = oos.least_squares_forecasts(y, z, window=window)
 actual = y.loc[large.index]
 e1, e2 = (actual - small).to_numpy(), (actual - large).to_numpy()
+print(
+    f"MSPE of the small model {np.mean(e1**2):.2f}, of the large {np.mean(e2**2):.2f}"
+)
 
 # %% [markdown]
-# ## 1 and 2. The two t-ratios
+# ## Two t-ratios share one standard error
 #
-# Both have the form $\sqrt P\,\bar f / \hat\sigma_f$, with $f = e_1^2 - e_2^2$ for MSPE-normal
-# and $f = 2\,e_1 (e_1 - e_2)$ for MSPE-adjusted. For one-step forecasts $\hat\sigma_f^2$ is the
-# sample variance. Forecasts made $h$ periods ahead share $h - 1$ shocks with their neighbours,
-# so $f$ is autocorrelated, and its variance must take in the autocovariances $c_j$
-# {cite:p}`neweywest1987`:
+# Both have the form $\sqrt P\,\bar f / \hat\sigma_f$, with $f = e_1^2 - e_2^2$ for MSPE-normal and
+# $f = 2\,e_1 (e_1 - e_2)$ for MSPE-adjusted. For one-step forecasts $\hat\sigma_f^2$ is the sample
+# variance. Forecasts made $h$ periods ahead share $h - 1$ shocks with their neighbours, so $f$ is
+# autocorrelated, and we need its {term}`long-run variance`, which takes in the autocovariances
+# $c_j$ {cite:p}`neweywest1987`:
 #
 # $$
 # \hat\sigma_f^2 = c_0 + 2 \sum_{j=1}^{m} \Big(1 - \frac{j}{m+1}\Big) c_j .
-# $$
+# $$ (eq-newey-west)
 #
 # The library uses $m = 0$ at one step and $m = 1.5\,h$ beyond, unless you give `lags`.
 
@@ -96,21 +92,24 @@ def t_ratio(f, lags=0):
 
 normal = oos.clark_west(actual, small, large, adjust=False)
 adjusted = oos.clark_west(actual, small, large)
-assert np.isclose(t_ratio(e1**2 - e2**2), normal.statistic)
-assert np.isclose(t_ratio(2 * e1 * (e1 - e2)), adjusted.statistic)
-
 with_lags = oos.clark_west(actual, small, large, lags=6)
-assert np.isclose(t_ratio(2 * e1 * (e1 - e2), lags=6), with_lags.statistic)
+for name, by_hand, test in [
+    ("MSPE-normal", t_ratio(e1**2 - e2**2), normal),
+    ("MSPE-adjusted", t_ratio(2 * e1 * (e1 - e2)), adjusted),
+    ("  with six lags", t_ratio(2 * e1 * (e1 - e2), lags=6), with_lags),
+]:
+    assert np.isclose(by_hand, test.statistic)
+    print(f"{name:16} {by_hand:6.3f} by hand, {test.statistic:6.3f} from the library")
 
 # %% [markdown]
-# ## 3. CCS: do the small model's errors line up with the predictor?
+# ## CCS needs only the small model's errors
 #
-# {cite:t}`chao2001` never estimate the large model. If $z$ is useless, the small model's errors
-# are uncorrelated with it, so they test whether $f = e_1 z$ has mean zero:
+# The {term}`CCS` test of {cite:t}`chao2001` never estimates the large model. If $z$ is useless, the
+# small model's errors are uncorrelated with it, so it tests whether $f = e_1 z$ has mean zero:
 #
 # $$
 # \text{CCS} = P\,\bar f'\,V^{-1} \bar f ,
-# $$
+# $$ (eq-ccs)
 #
 # which is chi-squared with one degree of freedom for each extra predictor. The errors come from
 # *estimated* coefficients, and $V$ must allow for that {cite:p}`west1996`. Let $\hat z$ be the
@@ -131,32 +130,39 @@ assert np.isclose(t_ratio(2 * e1 * (e1 - e2), lags=6), with_lags.statistic)
 # Our small model has only a constant, so $\hat z$ is the mean of $z$.
 
 # %%
+from outofsample.inference.nested_regression import chao_corradi_swanson
+
 known = z.loc[actual.index - 1].to_numpy()
 f, u = e1 * known, -e1 * known.mean()
 S, pi = np.cov(f, u, ddof=0), forecasts / window
 lambda1 = 1 - np.log(1 + pi) / pi
 V = S[0, 0] + 2 * lambda1 * S[0, 1] + 2 * lambda1 * S[1, 1]
 
-ccs = chao_corradi_swanson(y, z, window=window)
-assert np.isclose(forecasts * f.mean() ** 2 / V, ccs.statistic)
+by_hand, ccs = forecasts * f.mean() ** 2 / V, chao_corradi_swanson(y, z, window=window)
+assert np.isclose(by_hand, ccs.statistic)
+print(
+    f"CCS {by_hand:.3f} by hand, {ccs.statistic:.3f} from the library; p = {ccs.pvalue:.3f}"
+)
 
 # %% [markdown]
-# CCS is two-sided, and $z$ is not demeaned. Both will cost it power.
+# CCS is two-sided, and $z$ is not demeaned. Both will cost it {term}`power`.
 #
-# ## 4. Critical values from the limit
+# ## The limit gives sharper critical values
 #
-# Keep MSPE-adjusted, but compare it with the limit distribution of [section 4](s4_inference.py)
+# Keep MSPE-adjusted, but compare it with the limit distribution of [Chapter #](s4_inference.py)
 # for this $P/R$ and scheme. `clark_mccracken` also estimates the weights that the limit needs
 # when errors are heteroskedastic or overlap.
 
 # %%
+from outofsample.inference.nested_regression import clark_mccracken
+
 limit = clark_mccracken(y, z, window=window, seed=seed)
 limit
 
 # %% [markdown]
 # The same simulation gives critical values for two statistics that scale by the error variance
 # instead of a standard error: ENC-NEW {cite:p}`clarkmccracken2001`, which Part II uses, and
-# MSE-F {cite:p}`mccracken2007`. The second is the out-of-sample $R^2$ in other clothes.
+# MSE-F {cite:p}`mccracken2007`. The second is the {term}`out-of-sample R²` in other clothes.
 #
 # $$
 # \text{ENC-NEW} = \frac{\sum e_1 (e_1 - e_2)}{\text{MSPE}_2}, \qquad
@@ -165,17 +171,22 @@ limit
 # $$
 
 # %%
+from outofsample.inference.nested import enc_new, mse_f
+
 encompassing = enc_new(actual, small, large, window=window, seed=seed)
 f_test = mse_f(actual, small, large, window=window, seed=seed)
 r2 = oos.out_of_sample_r2(actual, small, large)
 assert np.isclose(e1 @ (e1 - e2) / np.mean(e2**2), encompassing.statistic)
 assert np.isclose(forecasts * r2 / (1 - r2), f_test.statistic)
+print(
+    f"ENC-NEW {encompassing.statistic:.2f}, R² {r2:.2%}, MSE-F {f_test.statistic:.2f}"
+)
 
 # %% [markdown]
-# ## 5. The wild bootstrap
+# ## The wild bootstrap replays the race under the null
 #
-# A limit ignores whatever is peculiar to a sample of this size. The bootstrap builds worlds like
-# ours in which the null is true, and repeats the whole exercise in each.
+# A limit ignores whatever is peculiar to a sample of this size. The {term}`bootstrap` builds worlds
+# like ours in which the null is true, and repeats the whole exercise in each.
 #
 # 1. Fit the small model for $y$, and an autoregression for $z$. Keep the residuals.
 # 2. Multiply both residuals of each date by the same standard normal draw. This keeps their
@@ -186,6 +197,8 @@ assert np.isclose(forecasts * r2 / (1 - r2), f_test.statistic)
 # The p-value is the share of those statistics that reach ours.
 
 # %%
+from outofsample.inference.nested_regression import wild_bootstrap
+
 rng, T = np.random.default_rng(seed), len(y)
 rho, level = np.polyfit(z.iloc[:-1], z.iloc[1:], deg=1)
 v = z.to_numpy()[1:] - level - rho * z.to_numpy()[:-1]
@@ -209,9 +222,10 @@ draws = np.array([t_ratio(column) for column in products.T])
 bootstrap = wild_bootstrap(sample["y"], z, window=window, reps=reps, seed=seed)
 by_hand = (1 + (draws >= adjusted.statistic).sum()) / (1 + reps)
 assert abs(by_hand - bootstrap.pvalue) < 4 * np.sqrt(0.5 / reps)  # different draws
+print(f"p-value {by_hand:.3f} by hand, {bootstrap.pvalue:.3f} from the library")
 
 # %% [markdown]
-# ## The verdicts side by side
+# ## One statistic, three yardsticks
 
 # %% tags=["hide-input"]
 tests = {
@@ -226,7 +240,7 @@ tests = {
 rows = {
     name: {"Statistic": t.statistic, "p-value": t.pvalue} for name, t in tests.items()
 }
-chapter.table(pd.DataFrame(rows).T, caption="One simulated sample, seven verdicts")
+
 
 figure, axis = plt.subplots(figsize=(7.5, 3.2))
 edges = np.linspace(-4, 4, 33)
@@ -248,19 +262,27 @@ chapter.figure(
     "Each p-value is an area to the right of the black line.",
     alt="The bootstrap and limit distributions both lie a little to the left of the normal curve.",
 )
+chapter.table(pd.DataFrame(rows).T, caption="One simulated sample, seven verdicts")
 
 # %% [markdown]
 # Three rows share one statistic and differ only in the yardstick. Whether the simulated ones are
-# worth their trouble cannot be settled by one sample; that is the job of
-# [section 6](s6a_size.py).
+# worth their trouble cannot be settled by one sample; that is the job of [Chapter #](s6a_size.py).
 #
 # ## Where we depart from the paper
 #
 # The paper cites its bootstrap {cite:p}`clarkwest2006` and the variance of CCS rather than
-# describing them, so the recipes above are our readings. One detail matters: we take the
-# covariances in $V$ about their means. Without that, CCS rejects about half as often in the
-# shortest samples, and the paper's Table 1 is not reproduced; we chose this reading for that
-# reason. ENC-NEW and MSE-F are not in the paper's race.
+# describing them, so the recipes above are our readings. One detail was chosen for its fit: we take
+# the covariances in $V$ about their means, and not about zero. [Chapter #](s6a_size.py) shows what
+# difference that makes. ENC-NEW and MSE-F are not in the paper's race.
+#
+# ## Takeaways
+#
+# - A test is a statistic and a yardstick. MSPE-adjusted can be held against the normal table, its
+#   simulated limit or a bootstrap, at rising cost.
+# - Overlapping forecasts need the long-run variance {eq}`eq-newey-west` in the standard error.
+# - CCS, {eq}`eq-ccs`, does without the large model, but it is two-sided and depends on the
+#   predictor's level.
+# - Of these, only the bootstrap knows about the sample's size and the predictor's persistence.
 #
 # ## Exercises
 #

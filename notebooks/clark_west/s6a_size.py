@@ -14,8 +14,7 @@
 # {glue:text}`median_adjusted` for MSPE-adjusted, against {glue:text}`median_normal` without the
 # adjustment and {glue:text}`median_bootstrap` with a bootstrap.
 #
-# This chapter covers section 6.1 and the first half of section 6.2 of {cite:t}`clarkwest2007`:
-# Tables 1 and 2, Figure 1, and Appendix Tables 1 to 4.
+# The designs are those of {cite:t}`clarkwest2007`.
 #
 # :::{admonition} Data
 # {glue:text}`data`
@@ -33,19 +32,16 @@ quarterly_windows = [80, 120]  # R in DGP 2
 quarterly_forecasts = [40, 80, 120, 160]  # P in DGP 2
 
 # %% tags=["hide-input"]
-from dataclasses import replace
-
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import seaborn as sns
+from scipy import stats
 
 from outofsample.report.chapter import Chapter, as_list
-from outofsample.report.scorecard import published
+from outofsample.report.scorecard import Fitted, Trivial, published
 from outofsample.report.style import BLUE, COLOURS, GREY, ORANGE
 from outofsample.report.tolerances import for_proportion
-from outofsample.simulation.nested_experiment import nested_experiment
-from outofsample.simulation.predictive_system import PredictiveSystem
 
 chapter = Chapter("clark_west", profile=profile, scheduler=scheduler)
 reps = chapter.pick(reps, quick=300, book=5000, paper=5000)
@@ -62,14 +58,15 @@ chapter.data(
 # %% [markdown]
 # ## Two artificial worlds
 #
-# The **size** of a test is how often it rejects a true null. To measure it we need data in which
-# we know the truth, so the paper writes down two data-generating processes (DGPs).
+# The {term}`size` of a test is how often it rejects a true null. To measure it we need data in
+# which we know the truth, so the paper writes down two data-generating processes
+# ({term}`DGPs <DGP>`).
 #
 # **DGP 1 is like monthly stock returns** with the dividend-price ratio as the predictor:
 #
 # $$
 # y_t = 0.5 + \gamma z_{t-1} + u_t, \qquad z_t = 0.15 + 0.95\,z_{t-1} + v_t .
-# $$
+# $$ (eq-returns)
 #
 # The shocks have variances 18 and 0.025 and a correlation of $-0.75$, since a rise in prices
 # lifts the return and lowers the ratio. The small model is a constant.
@@ -81,7 +78,7 @@ chapter.data(
 # y_t &= 2.237 + 0.261\,y_{t-1} + \textstyle\sum_{j=1}^4 \gamma_j z_{t-j} + u_t, \\
 # z_t &= 0.804\,z_{t-1} - 0.221\,z_{t-2} + 0.226\,z_{t-3} - 0.205\,z_{t-4} + v_t .
 # \end{aligned}
-# $$
+# $$ (eq-growth)
 #
 # The variances are 10.505 and 0.366, and the covariance 1.036. The small model is an AR(1), and
 # the large one adds four slopes. In this chapter every $\gamma$ is zero.
@@ -96,13 +93,18 @@ chapter.data(
 # \sigma_t^2 = \frac{(z_{t-1} - \mathrm E z)^2}{\operatorname{var} z} .
 # $$
 #
-# ## The experiment
+# ## Thousands of races with nothing to find
 #
 # For each design we simulate many samples, make rolling and recursive forecasts in each, and
-# apply the tests of [section 5](s5_test_statistics.py) to the first $P$ forecasts.
-
+# apply the tests of [Chapter #](s5_test_statistics.py) to the first $P$ forecasts.
 
 # %%
+from dataclasses import replace
+
+from outofsample.simulation.nested_experiment import nested_experiment
+from outofsample.simulation.predictive_system import PredictiveSystem
+
+
 def run(system, window, forecasts):
     draws = {"reps": reps, "limit_reps": reps, "bootstrap": bootstrap, "seed": seed}
     return nested_experiment(system, window=window, forecasts=forecasts, **draws)
@@ -131,14 +133,16 @@ for t in range(R, R + P[0]):
     f.append(2 * (y[t] - small) * (large - small))
 
 first = plain[f"DGP 1, R={R}"].statistics.loc[0, ("rolling", "MSPE-adjusted", P[0])]
-assert np.isclose(np.mean(f) / np.std(f, ddof=1) * np.sqrt(P[0]), first)
+by_hand = np.mean(f) / np.std(f, ddof=1) * np.sqrt(P[0])
+assert np.isclose(by_hand, first)
+print(f"MSPE-adjusted {by_hand:.4f} by hand, {first:.4f} from the compiled code")
 
 # %% [markdown]
 # The authors bootstrapped each of 5,000 samples 999 times, and the `paper` profile does the same.
-# The other profiles use the **warp-speed** method {cite:p}`giacomini2013`: take a few bootstrap
-# draws from each sample (we take four), and judge every sample against the pooled draws.
+# The other profiles use a short cut called {term}`warp speed` {cite:p}`giacomini2013`: take a few
+# bootstrap draws from each sample (we take four), and judge every sample against the pooled draws.
 #
-# ## The result at a glance
+# ## The adjusted test comes close to its nominal size
 
 
 # %% tags=["hide-input"]
@@ -174,7 +178,8 @@ figure.legend(
 )
 chapter.figure(
     figure,
-    caption="The size of each test in every design of Tables 1 and 2. The ideal is the dashed line.",
+    caption="The size of each test in every design, with a useless predictor. The ideal is the dashed line.",
+    name="sizes",
     alt="MSPE-normal is bunched near zero, MSPE-adjusted lies mostly between 5 and 10 percent, "
     "the bootstrap is near 10, and CCS and the simulated limit are mostly above it. Our points "
     "and the paper's cover similar ranges.",
@@ -186,20 +191,30 @@ medians = dict(
 chapter.glue(
     **{f"median_{k}": f"{np.median(sizes[v]):.1%}" for k, v in medians.items()}
 )
-chapter.glue(inside=f"{inside.sum()} of {inside.size}")
+
+raw, adjusted = sizes["MSPE-normal"], sizes["MSPE-adjusted"]
+chapter.claim(
+    "With nested models the usual test of equal accuracy rejects far too seldom.",
+    raw.max() < 0.10 and np.median(raw) < 0.05,
+    evidence=f"At a nominal 10%, its median size over {raw.size} designs is {np.median(raw):.1%}, and its largest {raw.max():.1%}.",
+)
+chapter.claim(
+    "After the adjustment, normal critical values give a size a little below the nominal one.",
+    0.05 <= np.median(adjusted) <= 0.10 and inside.mean() > 0.75,
+    evidence=f"At a nominal 10%, the median size is {np.median(adjusted):.1%}, and {inside.sum()} of {inside.size} designs lie between 5% and 10%.",
+)
 
 # %% [markdown]
-# MSPE-adjusted lies between 5% and 10%, as [section 4](s4_inference.py) predicts, in
-# {glue:text}`inside` designs. The medians for CCS and for the simulated limit are
-# {glue:text}`median_ccs` and {glue:text}`median_limit`. The paper's five medians, in the order of
-# the figure, are 8.0%, 0.8%, 10.7%, 11.5% and 9.6%.
+# That is the range which [Chapter #](s4_inference.py) predicts from the limit. The medians for
+# {term}`CCS` and for the simulated limit are {glue:text}`median_ccs` and {glue:text}`median_limit`.
+# The paper's five medians, in the order of the figure, are 8.0%, 0.8%, 10.7%, 11.5% and 9.6%.
 #
-# ## Tables 1 and 2
+# ## The paper's sizes come back
 #
 # Two simulations never agree exactly. With 5,000 samples each, two estimates of a 10% rate differ
 # with a standard error of 0.006, and we count a cell as reproduced within three of those. At warp
-# speed the pooled critical values have an error of their own, and the tolerance allows for it. Look
-# along the rows of MSPE-normal: more forecasts make it *worse*.
+# speed the pooled critical values have an error of their own, and the tolerance allows for it; a
+# dagger marks those cells. Look along the rows of MSPE-normal: more forecasts make it *worse*.
 
 # %% tags=["hide-input"]
 exact = for_proportion(reps=reps, paper_reps=5000)
@@ -212,8 +227,27 @@ pooled = (
 booted = [f"{name}, bootstrap" for name in ("MSPE-adjusted", "MSPE-normal", "CCS")]
 
 
+def with_ccs_about_zero(table, experiments, size):
+    """The table if CCS took the variance of f about zero, which makes it CCS / (1 + CCS / P)."""
+    table = table.copy()
+    for design, experiment in experiments.items():
+        limit = stats.chi2.isf(size, 4 if design.startswith("DGP 2") else 1)
+        for (scheme, p), ccs in experiment.statistics.xs(
+            "CCS", axis=1, level=1
+        ).items():
+            rate = (ccs / (1 + ccs / p) > limit).mean()
+            table.loc[(scheme.title(), "CCS"), (design, f"P={p}")] = rate
+    return table
+
+
 def show(name, caption, experiments, size, tests):
     table = rates(experiments, size)
+    fitted = Fitted(
+        "the variance of CCS taken about the mean, not about zero",
+        tried=2,
+        checked="the CCS cells outside two blocks of Table 1",
+        stated=with_ccs_about_zero(table, experiments, size),
+    )
     table = table.loc[
         [(scheme, test) for scheme in ("Rolling", "Recursive") for test in tests]
     ]
@@ -222,10 +256,16 @@ def show(name, caption, experiments, size, tests):
         chapter.compare(
             name,
             table[designs[start : start + 2]],
-            caption=caption,
+            caption=f"{caption}: {' and '.join(designs[start : start + 2])}",
             data="simulated as in the paper",
             judged=experiments is plain or R == 120,
             tolerance={...: exact, **dict.fromkeys(booted, pooled)},
+            trivial=Trivial("the nominal size", size),
+            fitted=fitted if "CCS" in tests else None,
+            marks={
+                "the warp-speed short cut": dict.fromkeys(booted, bootstrap == "warp")
+            },
+            fold=name != "Table 1" or start > 0,
             digits=3,
         )
 
@@ -236,11 +276,12 @@ show(
 )
 
 # %% [markdown]
-# ## Figure 1: why MSPE-normal gets worse
+# ## More forecasts make the unadjusted test worse
 #
-# The noise term has a mean that does not depend on $P$ when the window rolls. More forecasts
-# shrink the standard error, so the unadjusted ratio drifts to the left like $-\sqrt P$, ever more
-# certain of a difference that has nothing to do with the predictor.
+# The noise term of [equation (#)](s3_environment.py#eq-split) has a mean that does not depend on
+# $P$ when the window rolls. More forecasts shrink the standard error, so the unadjusted ratio
+# drifts to the left like $-\sqrt P$, ever more certain of a difference that has nothing to do with
+# the predictor.
 
 # %% tags=["hide-input"]
 design = f"DGP 1, R={monthly[0][-1]}"
@@ -258,26 +299,53 @@ figure.legend(
 )
 chapter.figure(
     figure,
-    caption=f"Figure 1. Densities of the two statistics under the null ({design}). The vertical "
+    caption=f"Densities of the two statistics under the null ({design}). The vertical "
     "line is 1.282.",
     alt="As P grows, the density of MSPE-normal moves left, away from the critical value, while "
     "that of MSPE-adjusted hardly moves.",
 )
 
 # %% [markdown]
-# ## The appendix tables
+# ## A bootstrap repairs even the unadjusted test
 #
-# Appendix Tables 1 and 2 bootstrap all three statistics. A bootstrap repairs even MSPE-normal,
-# because the bootstrap worlds carry the same handicap.
+# The paper's appendix bootstraps all three statistics. The bootstrap's worlds carry the same
+# handicap as the sample, so it moves the critical value of MSPE-normal as far left as it needs to
+# go.
 
 # %% tags=["hide-input"]
+figure, axis = plt.subplots(figsize=(7.5, 2.8))
+found = everything.stack([0, 1], future_stack=True).rename("Size").reset_index()
+found = found[~found["Test"].str.contains("limit")]
+found["Yardstick"] = np.where(
+    found["Test"].isin(booted), "Bootstrap", "Normal or chi-squared table"
+)
+found["Test"] = found["Test"].str.removesuffix(", bootstrap")
+sns.stripplot(
+    found,
+    x="Size",
+    y="Test",
+    hue="Yardstick",
+    dodge=True,
+    jitter=False,
+    palette=[ORANGE, BLUE],
+    alpha=0.4,
+    ax=axis,
+)
+sns.move_legend(axis, "lower left", bbox_to_anchor=(0, 1), ncols=2, title=None)
+axis.axvline(0.10, color=GREY, linestyle="--")
+axis.set(xlabel="Share of false alarms", ylabel="")
+chapter.figure(
+    figure,
+    caption="The size of each statistic in every design, with its usual table and with a bootstrap.",
+    alt="With a bootstrap all three statistics have sizes around 10 percent. With the normal table MSPE-normal is near zero.",
+)
 show("Appendix Table 1", "Size of nominal 10% bootstrap tests", plain, 0.10, booted)
 show(
     "Appendix Table 2", "Bootstrap size under heteroskedasticity", stormy, 0.10, booted
 )
 
 # %% [markdown]
-# Appendix Tables 3 and 4 repeat everything at the 5% level.
+# The same experiments at the 5% level tell the same story.
 
 # %% tags=["hide-input"]
 seven = five[:4] + booted
@@ -290,31 +358,55 @@ show(
     seven,
 )
 
-cells = chapter.cells()
-differing = cells[cells["verdict"] == "differs"]
-ccs = differing["row"].str.contains("CCS") & differing["column"].str.contains(
-    "Multiplicative"
+differing = chapter.cells().query("verdict == 'differs'")["row"]
+kinds = {"warp": "CCS, bootstrap", "limit": "simulated limit"}
+misses = {name: int(differing.str.endswith(row).sum()) for name, row in kinds.items()}
+short = rates(plain, 0.10)[f"DGP 2, R={quarterly[0][0]}"].columns[0]
+cell = ("Rolling", "CCS"), (f"DGP 2, R={quarterly[0][0]}", short)
+chapter.glue(
+    tally=chapter.tally(),
+    stated=chapter.tally(of="stated"),
+    trivial=chapter.tally(of="trivial"),
+    **{f"missed_{name}": count or "none" for name, count in misses.items()},
+    missed_rest=len(differing) - sum(misses.values()) or "none",
+    ccs_mean=f"{everything.at[cell]:.1%}",
+    ccs_zero=f"{with_ccs_about_zero(everything, plain, 0.10).at[cell]:.1%}",
 )
-chapter.glue(tally=chapter.tally(), ccs=int(ccs.sum()), rest=int((~ccs).sum()))
 
 # %% [markdown]
 # ## Where we depart from the paper
 #
-# In this build {glue:text}`tally`. The misses number {glue:text}`ccs` for CCS under
-# multiplicative heteroskedasticity and {glue:text}`rest` elsewhere.
+# In this build {glue:text}`tally`. Some of that is easy: if we simply answer with the nominal size,
+# {glue:text}`trivial`. The misses are of three kinds.
 #
-# - **CCS under multiplicative heteroskedasticity.** The right critical value for CCS here varies
-#   a good deal from sample to sample, which warp speed cannot follow, and most of these
-#   differences go with the full bootstrap of the `paper` profile. Even then the paper's CCS
-#   rejects a little less often than ours. It does not describe its variance estimator.
-# - **Chance.** The cells of one design share their samples, in the paper and here, so one unusual
-#   set of samples moves a whole block. The first exercise looks into one such block.
-#   The simulated limit also has one set of critical values for all samples, whose own error the
-#   tolerance leaves out, so its rows earn a ≠ by chance more often than the others.
-# - **Bootstrap.** Warp speed measures the size of a bootstrap whose critical value does not vary
-#   from sample to sample. The `paper` profile removes that approximation.
-# - The paper says that MSPE-adjusted is between 5% and 10% in all 48 designs. Its own Table 2 has
-#   two exceptions, 0.111 and 0.107.
+# - **The bootstrap of CCS** ({glue:text}`missed_warp` here). Under multiplicative
+#   heteroskedasticity the right critical value varies a good deal from sample to sample. Warp speed
+#   uses one for all samples, and so rejects too often. The `paper` profile does without the short
+#   cut.
+# - **The simulated limit** ({glue:text}`missed_limit`). All samples share one set of simulated
+#   critical values. Its error does not average out, and the tolerance leaves it out.
+# - **The rest** ({glue:text}`missed_rest`). The cells of one design share their samples, in the
+#   paper and here, so one unusual set of samples moves a whole block; [Exercise #](#exercise-1)
+#   looks into one. Our CCS also rejects a little more often than the paper's under multiplicative
+#   heteroskedasticity.
+#
+# **One reading was chosen for its fit.** The paper does not spell out the variance in CCS. Of two
+# readings, we kept the one that matches two blocks of its Table 1, with covariances about the mean;
+# the other blocks are the check. In the shortest quarterly design it rejects {glue:text}`ccs_mean`
+# of the time, and with the variance of $f$ taken about zero, {glue:text}`ccs_zero`. With that other
+# reading, {glue:text}`stated`.
+#
+# The paper says that MSPE-adjusted is between 5% and 10% in all 48 designs. Its own Table 2 has two
+# exceptions, 0.111 and 0.107.
+#
+# ## Takeaways
+#
+# - With the normal table, the unadjusted test almost never rejects, and a longer record makes it
+#   worse.
+# - MSPE-adjusted is a little cautious, and stays close to its nominal size even when volatility
+#   changes.
+# - A bootstrap comes closest to the nominal size, at the cost of repeating the whole race hundreds
+#   of times.
 #
 # ## Exercises
 #

@@ -14,8 +14,7 @@
 # is much good: with {glue:text}`years` years of monthly forecasts, MSPE-adjusted finds the paper's
 # predictor {glue:text}`found` of the time.
 #
-# This chapter covers the second half of section 6.2 of {cite:t}`clarkwest2007`: Table 3 and
-# Appendix Table 6.
+# The designs are those of {cite:t}`clarkwest2007`.
 #
 # :::{admonition} Data
 # {glue:text}`data`
@@ -33,17 +32,16 @@ quarterly_windows = [80, 120]  # R in DGP 2
 quarterly_forecasts = [40, 80, 120, 160]  # P in DGP 2
 
 # %% tags=["hide-input"]
-from dataclasses import replace
-
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
+import seaborn as sns
+from scipy import stats
 
 from outofsample.report.chapter import Chapter, as_list
+from outofsample.report.scorecard import Fitted, Trivial
 from outofsample.report.style import COLOURS, GREY
 from outofsample.report.tolerances import Tolerance, for_proportion, for_simulation
-from outofsample.simulation.nested_experiment import nested_experiment
-from outofsample.simulation.predictive_system import PredictiveSystem
 
 chapter = Chapter("clark_west", profile=profile, scheduler=scheduler)
 reps = chapter.pick(reps, quick=300, book=5000, paper=5000)
@@ -58,12 +56,16 @@ chapter.data(
 # %% [markdown]
 # ## Making the predictor useful
 #
-# **Power** is how often a test rejects a false null. We return to the two worlds of the
-# [chapter on size](s6a_size.py) and switch the predictor on: $\gamma = 0.35$ for returns, and
-# $\gamma = (3.363, -0.633, -0.377, -0.529)$ for GDP growth. We also keep the runs with a useless
-# predictor, for a reason that will appear shortly.
+# {term}`Power` is how often a test rejects a false null. We return to the two worlds of
+# [Chapter #](s6a_size.py) and switch the predictor on: $\gamma = 0.35$ for returns in
+# [equation (#)](s6a_size.py#eq-returns), and $\gamma = (3.363, -0.633, -0.377, -0.529)$ for GDP
+# growth in [equation (#)](s6a_size.py#eq-growth). We also keep the runs with a useless predictor,
+# for a reason that will appear shortly.
 
 # %%
+from outofsample.simulation.nested_experiment import nested_experiment
+from outofsample.simulation.predictive_system import PredictiveSystem
+
 designs = {
     f"DGP {number}, R={window}": (make, window, as_list(forecasts, int))
     for number, make, windows, forecasts in [
@@ -85,7 +87,7 @@ for name, (make, window, forecasts) in designs.items():
     )
 
 # %% [markdown]
-# ## Power as a user would meet it
+# ## Predictable returns are hard to detect, and GDP is easy
 #
 # First we apply each test as it comes, with its own critical values.
 
@@ -133,14 +135,17 @@ chapter.glue(years=int(longest.index[-1] // 12), found=f"{longest.iloc[-1]:.0%}"
 
 
 # %% tags=["hide-input"]
-def show(name, table, **options):
-    for world in ("DGP 1", "DGP 2"):
+def show(name, table, caption, **options):
+    for world, target in [("DGP 1", "returns"), ("DGP 2", "GDP growth")]:
         part = table[[design for design in designs if design.startswith(world)]]
         chapter.compare(
             name,
             part,
             data="simulated as in the paper",
+            caption=f"{caption}: {target}",
             judged=True,
+            trivial=Trivial("the nominal size", 0.10),
+            fold=True,
             digits=3,
             **options,
         )
@@ -151,22 +156,39 @@ tolerance = {...: binomial}
 if bootstrap == "warp":  # pooled critical values add about a quarter to the variance
     pooled = for_proportion(reps=int(0.8 * reps), paper_reps=5000)
     tolerance |= {f"{test}, bootstrap": pooled for test in tests[:3]}
+about_zero = labelled(power)  # the other reading of CCS, as in the chapter on size
+for name, experiment in useful.items():
+    limit = stats.chi2.isf(0.10, 4 if name.startswith("DGP 2") else 1)
+    for (scheme, p), ccs in experiment.statistics.xs("CCS", axis=1, level=1).items():
+        rate = (ccs / (1 + ccs / p) > limit).mean()
+        about_zero.loc[(scheme.title(), "CCS"), (name, f"P={p}")] = rate
 show(
     "Appendix Table 6",
     labelled(power),
-    caption="Unadjusted power of nominal 10% tests",
+    caption="Power of nominal 10% tests",
     tolerance=tolerance,
+    fitted=Fitted(
+        "the variance of CCS taken about the mean, not about zero",
+        tried=2,
+        checked="the CCS cells outside two blocks of Table 1",
+        stated=about_zero,
+    ),
+    marks={
+        "the warp-speed short cut": {
+            f"{test}, bootstrap": bootstrap == "warp" for test in tests[:3]
+        }
+    },
 )
 
 # %% [markdown]
-# ## Power on equal terms
+# ## On equal terms the adjusted statistic still leads
 #
 # That comparison is not quite fair, since any test can buy power by raising more false alarms.
-# **Size-adjusted power** gives each statistic the critical value that makes its size exactly 10%:
-# the 90th percentile of its values when the predictor is useless. No user could do this, but it
-# shows which *statistic* separates the two worlds best. The three versions of MSPE-adjusted share
-# a statistic, and so share a row. The tolerance is again three standard errors, which here include
-# the error in the simulated critical value.
+# **Size-adjusted power** gives each statistic the critical value that makes its {term}`size`
+# exactly 10%: the 90th percentile of its values when the predictor is useless. No user could do
+# this, but it shows which *statistic* separates the two worlds best. The three versions of
+# MSPE-adjusted share a statistic, and so share a row. The tolerance is again three standard errors,
+# which here include the error in the simulated critical value.
 
 
 # %%
@@ -187,9 +209,7 @@ for name in designs:
     ]
     errors[name] = pd.Series(np.std(again, axis=0, ddof=1), columns)
 
-# With the normal critical value in place of the percentile, we are back at the first table.
-check = (useful[name].statistics["rolling"]["MSPE-adjusted"] > 1.2815516).mean()
-assert np.allclose(check, power[name].loc["rolling", "MSPE-adjusted"])
+adjusted[examples[0]]["recursive"].unstack(sort=False).round(2)  # returns, recursive
 
 # %% tags=["hide-input"]
 adjusted, errors = (
@@ -201,26 +221,49 @@ resampled = for_simulation(errors, reps=reps, paper_reps=5000)
 either = Tolerance(
     resampled.rule, lambda *cell: max(resampled.width(*cell), binomial.width(*cell))
 )
+long = adjusted.stack([0, 1], future_stack=True).dropna().rename("Power")
+long = long.rename_axis(["Scheme", "Test", "Design", "P"]).reset_index()
+figure, axes = plt.subplots(1, 2, sharey=True, figsize=(7.5, 2.4))
+for axis, number, world in zip(axes, "12", ["Returns", "GDP"], strict=True):
+    part = long[long["Design"].str.startswith(f"DGP {number}")]
+    sns.stripplot(
+        part,
+        x="Power",
+        y="Test",
+        hue="Test",
+        palette=list(COLOURS[:3]),
+        jitter=False,
+        alpha=0.5,
+        ax=axis,
+    )
+    axis.set(title=world, xlabel="Size-adjusted power", ylabel="")
+chapter.figure(
+    figure,
+    caption="Size-adjusted power at 10%, with a dot for each design. The two panels have different scales.",
+    alt="In both panels the dots of MSPE-adjusted lie furthest to the right. For returns those of CCS are bunched near 10 percent.",
+)
 show("Table 3", adjusted, caption="Size-adjusted power at 10%", tolerance=either)
 
-by_test = adjusted.filter(like="DGP 1").groupby(level=1).mean().mean(axis=1)
+returns, growth = (
+    adjusted.filter(like=f"DGP {n}").groupby(level=1).mean().mean(axis=1)
+    for n in (1, 2)
+)
+chapter.claim(
+    "The adjusted statistic has more power than the unadjusted one and than CCS.",
+    returns.idxmax() == growth.idxmax() == "MSPE-adjusted",
+    evidence="Mean size-adjusted power is {:.0%} against {:.0%} and {:.0%} for returns, and {:.0%} against {:.0%} and {:.0%} for GDP.".format(
+        *returns[tests[:3]], *growth[tests[:3]]
+    ),
+)
+differing = chapter.cells().query("verdict == 'differs'")["row"]
 chapter.glue(
-    adj=f"{by_test[tests[0]]:.0%}",
-    raw=f"{by_test[tests[1]]:.0%}",
-    ccs=f"{by_test['CCS']:.0%}",
+    tally=chapter.tally(), limit=int(differing.str.endswith("limit").sum()) or "none"
 )
 
-cells = chapter.cells()
-differing = cells[cells["verdict"] == "differs"]
-copied = differing["row"].str.match("Recursive.*bootstrap")
-copied &= differing["column"].str.startswith("DGP 1, R=120")
-chapter.glue(tally=chapter.tally(), copied=int(copied.sum()), rest=int((~copied).sum()))
-
 # %% [markdown]
-# Averaged over the designs for returns, size-adjusted power is {glue:text}`adj` for MSPE-adjusted,
-# {glue:text}`raw` for MSPE-normal and {glue:text}`ccs` for CCS. So most of MSPE-normal's weakness
-# lies in its critical value, not in the statistic. CCS is held back by the level of the predictor,
-# as an exercise of [section 5](s5_test_statistics.py) shows.
+# The gaps are much smaller than before, so most of MSPE-normal's weakness lies in its critical
+# value, not in the statistic. {term}`CCS` is held back by the level of the predictor, as
+# [Exercise #](s5_test_statistics.py#exercise-1) shows.
 #
 # ## Where we depart from the paper
 #
@@ -235,18 +278,24 @@ print(f"R² = {explained / (explained + system.variance):.4f}")
 
 # %% [markdown]
 # We use the parameters, and the tables above agree with the paper's, so the slip is in the
-# sentence. The first exercise shows what an $R^2$ of 0.05 would have looked like.
+# sentence. [Exercise #](#exercise-1) shows what an $R^2$ of 0.05 would have looked like.
 #
 # **Repeated rows.** In the recursive panel of Appendix Table 6, the three bootstrap rows for
 # DGP 1 are the same for $R = 120$ as for $R = 240$, in all twelve cells. That cannot be chance,
 # so one block was presumably copied over the other. We judge them as printed; the window matters
 # so little here that the copy can pass.
 #
-# In this build {glue:text}`tally`. The misses number {glue:text}`copied` in the repeated
-# block for $R = 120$ and {glue:text}`rest` elsewhere. Two kinds of row are noisier than
-# the tolerance allows for. The simulated limit uses one set of critical values for all samples,
-# so its error does not average out. And warp speed is a rougher guide to power than to size; the
-# `paper` profile does without it.
+# In this build {glue:text}`tally`. Of any misses, the simulated limit accounts for
+# {glue:text}`limit`: as in [Chapter #](s6a_size.py), all samples share its critical values, and the
+# tolerance leaves out their error. The rows with a dagger use {term}`warp speed`.
+#
+# ## Takeaways
+#
+# - The adjustment buys power. Most of the gain comes from putting the statistic back where the
+#   normal table expects it.
+# - Compare tests at equal size, since any test can buy power with false alarms.
+# - With predictability as weak as that of stock returns, every test usually fails. Finding nothing
+#   is then weak evidence that there is nothing.
 #
 # ## Exercises
 #
@@ -257,6 +306,8 @@ print(f"R² = {explained / (explained + system.variance):.4f}")
 # results is far above anything that the paper prints for DGP 1.
 
 # %% tags=["solution"]
+from dataclasses import replace
+
 gamma = np.sqrt(0.05 / 0.95 * system.variance / variance_of_z)
 stronger = replace(system, slopes=(gamma,))
 found = nested_experiment(

@@ -11,11 +11,10 @@
 #
 # **Is the normal table still safe when forecasts overlap?** Not in short samples: for year-ahead
 # forecasts a nominal 10% MSPE-adjusted test raises false alarms up to {glue:text}`worst` of the
-# time. The trouble is the standard error, and the bootstrap, at {glue:text}`boot_range`, largely
-# repairs it.
+# time. The trouble is the standard error, and a bootstrap largely repairs it: its worst rate is
+# {glue:text}`boot_worst`.
 #
-# This chapter covers the multistep experiments of section 6 of {cite:t}`clarkwest2007`, which are
-# in its Appendix Table 5.
+# The designs are from the appendix of {cite:t}`clarkwest2007`.
 #
 # :::{admonition} Data
 # {glue:text}`data`
@@ -36,14 +35,13 @@ quarterly_forecasts = [40, 80, 120, 160]  # P in DGP 2
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
+from scipy.fft import irfft, next_fast_len, rfft
 
 import outofsample as oos
 from outofsample.report.chapter import Chapter, as_list
-from outofsample.report.scorecard import published
-from outofsample.report.style import BLUE, GREY, ORANGE
+from outofsample.report.scorecard import Fitted, Trivial, published
+from outofsample.report.style import BLUE, GREEN, GREY, ORANGE
 from outofsample.report.tolerances import for_proportion
-from outofsample.simulation.nested_experiment import nested_experiment
-from outofsample.simulation.predictive_system import PredictiveSystem
 
 chapter = Chapter("clark_west", profile=profile, scheduler=scheduler)
 reps = chapter.pick(reps, quick=300, book=5000, paper=5000)
@@ -54,17 +52,20 @@ chapter.data(
 )
 
 # %% [markdown]
-# ## Overlap
+# ## Ten years of overlapping forecasts are worth about ten observations
 #
 # Each month we forecast the return over the next twelve. This month's target and next month's
 # have eleven returns in common, so consecutive errors are nearly the same. Ten years of such
 # forecasts look like 109 observations and are worth about ten.
 #
-# The regression is direct: the sum of the next $h$ values on what is known today. At the first
-# origin, $R$, only $R - h + 1$ of those sums are complete, and of the $P$ later dates only
-# $P - h + 1$ can be forecast in full.
+# We make a {term}`direct forecast`, by regressing the sum of the next $h$ values on what is known
+# today. At the first {term}`origin`, $R$, only $R - h + 1$ of those sums are complete, and of the
+# $P$ later dates only $P - h + 1$ can be forecast in full.
 
 # %%
+from outofsample.simulation.nested_experiment import nested_experiment
+from outofsample.simulation.predictive_system import PredictiveSystem
+
 returns, h = PredictiveSystem.stock_returns(), 12
 sample = returns.simulate(120 + 720, seed=seed)
 year = sample["y"].loc[1:].rolling(h).sum().dropna()  # dated when it is complete
@@ -77,6 +78,7 @@ test = oos.clark_west(year, small, large, horizon=h)
 design = {"window": 120, "forecasts": 720, "horizon": h, "reps": 1, "seed": seed}
 compiled = nested_experiment(returns, **design).statistics
 assert np.isclose(test.statistic, compiled.loc[0, ("rolling", "MSPE-adjusted", 720)])
+test
 
 # %% tags=["hide-input"]
 f = (2 * (year - small) * (large - small)).dropna()
@@ -99,13 +101,16 @@ chapter.figure(
 )
 
 # %% [markdown]
-# Every weight below one leaves out some variance that is really there, and in a short sample the
-# autocovariances are themselves biased towards zero. Both make the standard error too small.
+# The standard error uses the Newey-West weights of
+# [equation (#)](s5_test_statistics.py#eq-newey-west). Every weight below one leaves out some
+# variance that is really there, and in a short sample the autocovariances are themselves biased
+# towards zero. Both make the standard error too small.
 #
-# ## Appendix Table 5
+# ## Short records raise false alarms, and the bootstrap stops them
 #
-# The worlds are those of the [chapter on size](s6a_size.py), with a useless predictor. A year is
-# twelve periods in DGP 1 and four in DGP 2.
+# The worlds are those of [Chapter #](s6a_size.py), with a useless predictor. A year is twelve
+# periods for returns (DGP 1) and four for GDP growth (DGP 2). We run the experiment with the
+# library's $1.5\,h$ lags, and again with the textbook's $h - 1$.
 
 # %%
 worlds = [
@@ -113,16 +118,55 @@ worlds = [
     ("DGP 2", PredictiveSystem.gdp_growth(), 4, quarterly_windows, quarterly_forecasts),
 ]
 draws = {"reps": reps, "limit_reps": reps, "bootstrap": bootstrap, "seed": seed}
-sizes = {}
-for world, system, horizon, windows, forecasts in worlds:
-    design = {"forecasts": as_list(forecasts, int), "horizon": horizon, **draws}
+
+
+def rates(world, system, horizon, windows, forecasts, lags=None):
+    """False alarms at 10%, with a row a test and a column a design."""
+    design = {"forecasts": as_list(forecasts, int), "horizon": horizon, "lags": lags}
     runs = {
-        r: nested_experiment(system, window=r, **design) for r in as_list(windows, int)
+        f"{world}, R={r}": nested_experiment(system, window=r, **design, **draws)
+        for r in as_list(windows, int)
     }
-    rates = {f"{world}, R={r}": run.rejection_rates(0.10) for r, run in runs.items()}
-    sizes[world] = pd.concat(rates, axis=1)
+    table = pd.concat({k: run.rejection_rates(0.10) for k, run in runs.items()}, axis=1)
+    return table.rename(index=str.title, level=0).rename(columns="P={}".format, level=1)
+
+
+sizes = {world[0]: rates(*world) for world in worlds}
+textbook = {world[0]: rates(*world, lags=world[2] - 1) for world in worlds}
 
 # %% tags=["hide-input"]
+looks = {
+    "MSPE-adjusted": ("Normal table", BLUE, "o"),
+    "MSPE-adjusted, simulated limit": ("Simulated limit", ORANGE, "s"),
+    "MSPE-adjusted, bootstrap": ("Bootstrap", GREEN, "^"),
+}
+figure, axes = plt.subplots(1, 2, sharey=True, figsize=(7.5, 3.2))
+for axis, table, title in zip(axes, sizes.values(), ["Returns", "GDP"], strict=True):
+    name = table.columns[0][0]
+    for row, (label, colour, marker) in looks.items():
+        line = table.loc[("Rolling", row), name].rename(lambda p: int(p[2:]))
+        axis.plot(line, color=colour, marker=marker, label=label)
+    axis.axhline(0.10, color=GREY, linestyle="--", linewidth=1)
+    axis.set(title=f"{title} ({name})", xlabel="P", xticks=line.index)
+axes[0].set(ylabel="Share of false alarms", ylim=(0, None))
+figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper left", ncols=3)
+chapter.figure(
+    figure,
+    caption="The size of MSPE-adjusted a year ahead, with three yardsticks and rolling forecasts. The ideal is the dashed line.",
+    alt="With the normal table or the simulated limit, size starts well above 10 percent and falls as P grows. With the bootstrap it stays near 10.",
+)
+
+both = pd.concat(sizes.values(), axis=1)
+shortest = [both[[name]].columns[0] for name in both.columns.unique(0)]
+normal, booted = (
+    both.xs(f"MSPE-adjusted{how}", level=1) for how in ("", ", bootstrap")
+)
+chapter.claim(
+    "With overlapping forecasts and a short record, a bootstrap has a better size than the normal table.",
+    ((booted[shortest] - 0.10).abs() < (normal[shortest] - 0.10).abs()).all(axis=None),
+    evidence=f"In the shortest records a nominal 10% test rejects {normal[shortest].mean(axis=None):.0%} of the time on average with the normal table, and {booted[shortest].mean(axis=None):.0%} with the bootstrap.",
+)
+
 # At warp speed the pooled critical values add about a quarter to the variance.
 effective = int(0.8 * reps) if bootstrap == "warp" else reps
 tolerance = {
@@ -131,27 +175,37 @@ tolerance = {
     )
     for test in sizes["DGP 1"].index.unique(level=1)
 }
-for table in sizes.values():
+for world, table in sizes.items():
     chapter.compare(
         "Appendix Table 5",
-        table.rename(index=str.title, level=0).rename(columns="P={}".format, level=1),
-        caption="Size of nominal 10% tests, a year ahead",
+        table,
+        caption=f"Size of nominal 10% tests, a year ahead: {world}",
         data="simulated as in the paper",
         judged=True,
         tolerance=tolerance,
         digits=3,
+        trivial=Trivial("the nominal size", 0.10),
+        fitted=Fitted(
+            "Newey-West with 1.5 h lags, not h − 1",
+            tried=4,
+            checked="the cells outside one row of the first block",
+            stated=textbook[world],
+        ),
+        marks={
+            "the warp-speed short cut": {
+                test: bootstrap == "warp" for test in tolerance if "bootstrap" in test
+            }
+        },
+        fold=True,
     )
 
-both = pd.concat(sizes, axis=1)
-booted = both.xs("MSPE-adjusted, bootstrap", level=1).to_numpy()
-cells = chapter.cells().query("verdict == 'differs'")
-ccs = int(cells["row"].str.endswith("/ CCS").sum())
+differing = chapter.cells().query("verdict == 'differs'")["row"]
 chapter.glue(
-    worst=f"{both.xs('MSPE-adjusted', level=1).to_numpy().max():.0%}",
-    boot_range=f"{booted.min():.0%} to {booted.max():.0%}",
+    worst=f"{normal.max(axis=None):.0%}",
+    boot_worst=f"{booted.max(axis=None):.0%}",
     tally=chapter.tally(),
-    ccs=ccs,
-    rest=len(cells) - ccs,
+    stated=chapter.tally(of="stated"),
+    ccs=int(differing.str.endswith("/ CCS").sum()) or "none",
 )
 
 # %% [markdown]
@@ -160,13 +214,14 @@ chapter.glue(
 # values from the limit remove the first error alone, so they make matters worse. The bootstrap
 # computes the same poor standard error in every artificial world, and so allows for it.
 #
-# ## Which variance estimator did the authors use?
+# ## The choice of standard error matters
 #
-# The paper does not say. The table above uses the library's default, Newey-West with $1.5\,h$
-# lags. The other common choice is the quadratic-spectral kernel after prewhitening
-# {cite:p}`andrewsmonahan1992`: remove an AR(1) from $f$, estimate the long-run variance of what
-# remains with an automatic bandwidth, and scale it back. We try both, and two other lag lengths,
-# on the first block of the table. This is the whole experiment in NumPy.
+# The paper does not say how it estimates the {term}`long-run variance`. Beside Newey-West, the
+# common choice is the quadratic-spectral kernel after prewhitening {cite:p}`andrewsmonahan1992`:
+# remove an AR(1) from $f$, estimate the long-run variance of what remains with an automatic
+# bandwidth, and scale it back. We try it, and Newey-West with three lag lengths, on the first
+# design for returns. This is the whole experiment in NumPy, with a column for each sample. First
+# come the forecasts.
 
 # %%
 R, longest, burn = 120, 720, 200
@@ -186,16 +241,23 @@ target, x, n = moving_sum(y[burn:], h), z[burn - 1 : -h], R - h + 1
 my, mx, mxy, mxx = (moving_sum(a, n)[:-h] / n for a in (target, x, x * target, x * x))
 gap = (mxy - mx * my) / (mxx - mx**2) * (x[R:] - mx)
 differential = 2 * (target[R:] - my) * gap
+print(f"{len(differential)} values of f in each of {reps:,} samples")
+
+# %% [markdown]
+# Then come the two estimators, and the share of samples in which the t-ratio exceeds 1.282.
 
 
+# %%
 def autocovariances(u):
-    power = np.abs(np.fft.rfft(u, 2 * len(u), axis=0)) ** 2
-    return np.fft.irfft(power, axis=0)[: len(u)] / len(u)
+    n = next_fast_len(2 * len(u), real=True)
+    return irfft(abs(rfft(u, n, axis=0)) ** 2, n, axis=0)[: len(u)] / len(u)
 
 
 def newey_west(u, lags):
-    c = autocovariances(u)
-    return c[0] + 2 * (1 - np.arange(1, lags + 1) / (lags + 1)) @ c[1 : lags + 1]
+    c = np.array(
+        [np.einsum("ts,ts->s", u[j:], u[: len(u) - j]) for j in range(lags + 1)]
+    ) / len(u)
+    return c[0] + 2 * (1 - np.arange(1, lags + 1) / (lags + 1)) @ c[1:]
 
 
 def prewhitened(u):
@@ -217,7 +279,7 @@ def size(variance, P):
     return (ratios > 1.282).mean()
 
 
-# %% tags=["hide-input"]
+# %%
 estimators = {
     f"Newey-West, {m} lags": lambda u, m=m: newey_west(u, m) for m in (11, 18, 24)
 }
@@ -228,6 +290,8 @@ trial = pd.DataFrame(
         for P in (120, 240, 360, 720)
     }
 )
+
+# %% tags=["hide-input"]
 theirs = published("clark_west", "Appendix Table 5").loc["Rolling / MSPE-adjusted"]
 theirs = theirs.filter(like="DGP 1, R=120").to_numpy()
 distance = (trial - theirs).abs().mean(axis=1)
@@ -239,17 +303,28 @@ chapter.table(
 chapter.glue(closest=distance.idxmin())
 
 # %% [markdown]
-# The closest to the paper in this run is "{glue:text}`closest`". The lag lengths are hard to tell
-# apart, so this narrows the choice down without identifying it. And since the paper's table is our
-# only guide to its estimator, matching that table is weaker evidence than it was one step ahead.
+# The closest to the paper in this run is "{glue:text}`closest`". Neighbouring lag lengths are hard
+# to tell apart, so this narrows the choice down without identifying it.
 #
 # ## Where we depart from the paper
 #
-# In this build {glue:text}`tally`. The misses number {glue:text}`ccs` for CCS with its
-# chi-squared critical value, which is the test most sensitive to the unnamed variance estimator,
-# and {glue:text}`rest` elsewhere. We also assume that the target is the year's total, rather
+# **The lag length was chosen for its fit**, among the four estimators above and on that one row;
+# the rest of the paper's table is the check. With it, {glue:text}`tally`. With the textbook's
+# $h - 1$ lags, {glue:text}`stated`. Of any misses, {term}`CCS` with its chi-squared critical value
+# accounts for {glue:text}`ccs`. It is the test most sensitive to the variance estimator, and ours
+# rejects more often than the paper's.
+#
+# We also assume that the target is the year's total, rather
 # than the single period that lies a year ahead; the paper's over-rejections are the mark of
 # overlapping totals.
+#
+# ## Takeaways
+#
+# - Overlapping forecasts hold far less evidence than their number suggests.
+# - The Newey-West standard error is too small in a short record, so a test that is cautious one
+#   step ahead becomes too eager.
+# - Use a bootstrap unless the record is many times longer than the horizon. Simulated critical
+#   values alone make matters worse.
 #
 # ## Exercises
 #

@@ -5,6 +5,7 @@ import pytest
 from arch import arch_model
 from statsmodels.tsa.ardl import ARDL
 
+from outofsample import clark_west, least_squares_forecasts
 from outofsample.inference.nested_regression import wild_bootstrap
 from outofsample.simulation.nested_experiment import nested_experiment
 from outofsample.simulation.predictive_system import PredictiveSystem
@@ -60,6 +61,15 @@ def test_simulated_critical_values_give_the_nominal_size_in_a_tame_system(bootst
     rates = nested_experiment(system, window=200, forecasts=200, **draws).rejection_rates()[200]
     assert (abs(rates.filter(regex="bootstrap|limit") - 0.10) < 0.03).all()
     assert (rates.xs("MSPE-normal", level=1) < 0.03).all()
+
+
+def test_lags_reach_the_standard_error():
+    sample = RETURNS.simulate(120)
+    y, z = sample["y"].loc[1:], sample["z"]
+    pair = (least_squares_forecasts(y, x, window=50) for x in (None, z))
+    run = nested_experiment(RETURNS, window=50, forecasts=70, reps=1, lags=5)
+    expected = clark_west(y, *pair, lags=5).statistic
+    assert run.statistics.loc[0, ("recursive", "MSPE-adjusted", 70)] == pytest.approx(expected)
 
 
 def test_bad_designs_are_named():

@@ -88,6 +88,7 @@ def nested_experiment(
     bootstrap: int | str = 0,
     limit_reps: int = 0,
     seed: int = 0,
+    lags: int | None = None,
 ) -> NestedExperiment:
     """Simulate a system many times, and test each time whether z helps to forecast y.
 
@@ -111,6 +112,8 @@ def nested_experiment(
     limit_reps : int
         Draws from the Clark-McCracken limit; 0 leaves that test out.
     seed : int
+    lags : int, optional
+        Newey-West lags in every test. The default is none at one step, and 1.5 `horizon` beyond.
 
     Examples
     --------
@@ -119,7 +122,9 @@ def nested_experiment(
     >>> bool(rates.at[("rolling", "MSPE-normal"), 360] < 0.01)
     True
     """
-    own, extra, lags = len(system.own), len(system.slopes), default_lags(horizon)
+    own, extra = len(system.own), len(system.slopes)
+    lags = default_lags(horizon) if lags is None else whole("lags", lags, 0)
+    horizon = whole("horizon", horizon)
     pairs = whole("window", window, own + extra + horizon) - horizon + 1
     shortest = horizon + max(lags, own + extra) + 1
     ends = sorted({whole("forecasts", p, shortest) for p in np.atleast_1d(forecasts).tolist()})
