@@ -99,7 +99,7 @@ def waves(values: np.ndarray, *, overlap: int = 1, ordered: bool = True) -> Wave
         kept = min(kept, _BAND * most)
         most = max(1, min(most, count // overlap))
     # A short sample says little about its spectrum. If the overlap is long, rely mostly on that.
-    fewest = min(7, int(0.85 * count / overlap)) if overlap > 1 and count <= 10 * overlap else 0
+    fewest = min(8, count // overlap) if overlap > 1 and count <= 10 * overlap else 0
     rows = np.empty((kept + 1, values.shape[1]))
     for k, column in enumerate(values.T):
         rows[:, k] = fft.dct(column - column[0], norm="ortho")[: kept + 1] / math.sqrt(count)

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+_WIDEST = 6  # leaving an origin out may shrink a series' scale by this factor at most
+
 
 @dataclass(frozen=True)
 class Groups:
@@ -51,33 +53,37 @@ def even_origins(origin: np.ndarray, sizes: np.ndarray) -> Groups:
     return Groups.of(np.minimum(joined, number - 1)[groups.codes])
 
 
-def series_weights(totals: np.ndarray, sizes: np.ndarray, series: Groups) -> np.ndarray:
+def _ratio(top: np.ndarray, bottom: np.ndarray, otherwise: float = 0.0) -> np.ndarray:
+    return np.divide(top, bottom, out=np.full(bottom.shape, otherwise), where=bottom > 0)
+
+
+def series_weights(
+    totals: np.ndarray, sizes: np.ndarray, series: Groups, origins: Groups
+) -> np.ndarray:
     """What to multiply losses by, so that every series counts alike whatever its unit.
 
     `totals` has a row for each series and origin, with each forecast's summed loss over `sizes`
     rows, the benchmark first. The scale is the series' mean loss over the forecasts, less any
-    that are far worse than the benchmark. Dividing by a mean of few terms flatters a forecast
-    whose losses are erratic, so the weights carry Beale's (1962) correction of a ratio.
+    that are typically twice as bad as the benchmark.
+
+    A loss that is divided by a mean of which it is a large part shrinks when it is large. That
+    flatters an erratic forecast in every series, and a wide panel would find the flattery
+    significant. So each origin is scaled by the series' other origins, if it has any.
     """
     totals = np.abs(totals) if totals.min() < 0 else totals
     by_series = series.sums(totals)
-    both = by_series + by_series[:, :1]
-    shares = np.divide(by_series, both, out=np.full(both.shape, 0.5), where=both > 0)
-    total = totals @ (shares.mean(axis=0) <= 2 / 3)
+    sound = _ratio(by_series, by_series + by_series[:, :1], 0.5).mean(axis=0) <= 2 / 3
+    total = totals @ (sound / sound.sum())
     if (empty := (series.sums(total) == 0)[series.codes]).any():
-        total[empty] = totals[empty].sum(axis=1)
-    total /= np.count_nonzero(shares.mean(axis=0) <= 2 / 3)
+        total[empty] = totals[empty].mean(axis=1)
 
-    whole = series.sums(total)[series.codes]
-    share = np.divide(total, whole, out=np.zeros(len(total)), where=whole > 0)
     rows = series.sums(sizes)[series.codes]
-    excess, origins = share - sizes / rows, series.sizes[series.codes]
-    excess_factor = origins / np.maximum(origins - 1, 1)
-    spread = series.sums(excess**2)[series.codes]
-    correction = (1 + excess_factor * excess) / (1 + excess_factor * spread)
-    return np.divide(
-        rows * np.maximum(correction, 0), whole, out=np.zeros(len(total)), where=whole > 0
-    )
+    # An origin that is hard for every series says nothing about any one's scale.
+    shares = _ratio(total * rows, series.sums(total)[series.codes])
+    total = _ratio(total, (origins.sums(shares) / origins.sums(sizes))[origins.codes])
+    whole = series.sums(total)[series.codes]
+    others = np.where(rows > sizes, _ratio(whole - total, rows - sizes), whole / rows)
+    return _ratio(np.ones(len(total)), np.maximum(others, whole / rows / _WIDEST))
 
 
 def panel_means(
@@ -85,7 +91,7 @@ def panel_means(
 ) -> np.ndarray:
     """Each column's mean at each origin, from a row a series and origin, both as whole numbers."""
     ones = np.ones(len(values))
-    if scale:
-        values = values * series_weights(values, ones, Groups.of(series))[:, None]
     origins = even_origins(origin, ones)
+    if scale:
+        values = values * series_weights(values, ones, Groups.of(series), origins)[:, None]
     return origins.sums(values) / origins.sizes[:, None]
