@@ -37,7 +37,9 @@ def released(root, tmp_path_factory):
     if archive.returncode:
         pytest.skip(f"this clone's history lacks the release, {RELEASE}")
     folder = tmp_path_factory.mktemp("release")
-    tarfile.open(fileobj=io.BytesIO(archive.stdout)).extractall(folder, filter="data")
+    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
+        files.extraction_filter = getattr(tarfile, "data_filter", None)
+        files.extractall(folder)
     return functools.partial(command, PYTHONPATH=str(folder / "lib"))
 
 
