@@ -12,14 +12,21 @@ import pandas as pd
 from outofsample import parallel
 from outofsample._inputs import Data, align, as_frame, floats, whole
 from outofsample.errors import InputError
-from outofsample.kernels._multiple import pair_errors, resample_weights, running_sums, weighted_sums
-from outofsample.kernels._resample import block_lengths
+from outofsample.inference._cautions import caution, common_shocks
+from outofsample.inference._cosine import Waves, waves
+from outofsample.inference._panel import panel_means
 
 _PER_PERIOD = (
     "losses must be a table with one row a period and one column a forecast, at least two of "
     "each. Give the loss per period, not its average: the test needs to see how losses vary"
 )
-_block_lengths = functools.lru_cache(maxsize=8)(block_lengths)
+
+
+@functools.lru_cache(maxsize=8)
+def _block_lengths(size: float) -> np.ndarray:
+    from outofsample.kernels._resample import block_lengths
+
+    return block_lengths(size)
 
 
 def _table(losses: Data) -> pd.DataFrame:
@@ -63,8 +70,39 @@ def _by_firm(frame: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
     return frame.to_numpy()[order], np.concatenate([[0], starts, [len(frame)]])
 
 
+def _periods(index: pd.Index) -> np.ndarray:
+    """A panel's periods as ranks. Those that are mere text keep the order of first appearance."""
+    periods = index.get_level_values(1)
+    return pd.factorize(periods, sort=not pd.api.types.is_string_dtype(index.levels[1]))[0]
+
+
+class LossWaves:
+    """Mean losses and their cosine transform. A panel is first averaged within each period.
+
+    `first` names the forecast against which a panel's hopeless forecasts are told apart.
+    """
+
+    def __init__(self, losses: Data, horizon: int, scale: bool, first: Any = None) -> None:
+        frame, horizon = _table(losses), whole("horizon", horizon)
+        values, edges = _by_firm(frame)
+        self.names, self.nobs, self.means = frame.columns, len(values), values.mean(axis=0)
+        self.choices: dict[str, Any] = {"method": "robust", "horizon": horizon}
+        if len(edges) > 2:
+            names = self.names.tolist()
+            lead = names.index(first) if first in names else int(self.means.argmin())
+            rolled, firms = np.roll(frame.to_numpy(), -lead, axis=1), frame.index.codes[0]
+            means = panel_means(rolled, firms.astype(int), _periods(frame.index), scale=scale)
+            values = np.roll(means, lead, axis=1)
+            self.choices |= {"firms": len(edges) - 1, "periods": len(values), "scale": scale}
+        if len(values) < 3:
+            raise InputError(
+                f"too few periods in losses: {len(values)}, and method='robust' needs at least 3"
+            )
+        self.waves: Waves = waves(values, overlap=horizon)
+
+
 class Losses:
-    """Mean losses and their bootstrap draws.
+    """Mean losses and their bootstrap draws. Only making one loads numba.
 
     Attributes
     ----------
@@ -75,6 +113,8 @@ class Losses:
     """
 
     def __init__(self, losses: Data, reps: int, block_size: float, seed: int) -> None:
+        from outofsample.kernels._multiple import resample_weights, running_sums, weighted_sums
+
         reps, seed = whole("reps", reps, 2), whole("seed", seed, 0)
         real = isinstance(block_size, numbers.Real) and not isinstance(block_size, bool)
         if not real or not 1 <= block_size < 2**31:
@@ -95,6 +135,7 @@ class Losses:
             "reps": reps,
             "seed": seed,
         }
+        self._frame, self._values = frame, values
         values = floats(values.T)
         self.means = values.mean(axis=1)
         self._rounding = 1e-13 * np.abs(values).mean(axis=1)
@@ -116,12 +157,23 @@ class Losses:
         self.draws[others] = means[:, : len(values) - 1].T
         self._scales = np.maximum(self.draws.max(axis=1), -self.draws.min(axis=1))
 
+    def caution(self, first: int, second: int) -> str:
+        """How the gap between two forecasts' losses plainly breaks the bootstrap's assumptions."""
+        if self.firms > 1:
+            gaps = self._frame.iloc[:, first].to_numpy() - self._frame.iloc[:, second].to_numpy()
+            return common_shocks(gaps, self._frame.index.codes[1])
+        gaps = self._values[:, first] - self._values[:, second]
+        size = self.choices["block_size"]
+        return caution(gaps, reach=round(size) - 1, overlap=size, rivals=len(self.names) - 1)
+
     def against(self, model: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """One model's mean loss less each model's, with standard errors and t-ratios.
 
         What is mere rounding becomes zero. A difference that never varies has the t-ratio 0 if
         it is zero, and an infinite one otherwise.
         """
+        from outofsample.kernels._multiple import pair_errors
+
         rounding = np.maximum(self._rounding, self._rounding[model])
         gaps = self._excess[model] - self._excess
         errors = pair_errors(self.draws, self._scales, model)

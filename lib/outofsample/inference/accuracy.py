@@ -5,10 +5,16 @@ import math
 import numpy as np
 
 from outofsample._inputs import Data, align, whole
+from outofsample.inference._cautions import caution
 from outofsample.inference._means import (
     IDENTICAL,
+    Loss,
     alternative_in_words,
+    cosine_choices,
+    cosine_error,
+    is_robust,
     loss_differential,
+    loss_name,
     pair_names,
     standard_error,
     tail_probability,
@@ -40,11 +46,12 @@ def diebold_mariano(
     model: Data,
     *,
     horizon: int = 1,
-    loss: str = "squared",
+    loss: Loss = "squared",
     alternative: str = "two-sided",
     lags: int | None = None,
     kernel: str = "bartlett",
     small_sample: bool = True,
+    method: str = "classic",
 ) -> TestResult:
     """Test whether two forecasts are equally accurate (Diebold and Mariano, 1995).
 
@@ -56,7 +63,9 @@ def diebold_mariano(
         Outcomes and the two forecasts of them, all dated by the outcome.
     horizon : int
         Periods ahead at which the forecasts were made.
-    loss : {"squared", "absolute"}
+    loss : {"squared", "absolute"} or callable
+        A function is called as ``loss(actual, forecast)`` on two arrays, and returns the loss at
+        each date.
     alternative : {"two-sided", "model", "benchmark"}
         Which forecast is the more accurate if the null is false.
     lags : int, optional
@@ -66,6 +75,10 @@ def diebold_mariano(
     small_sample : bool
         Rescale the statistic and refer it to Student's t, as Harvey, Leybourne and Newbold
         (1997) propose.
+    method : {"classic", "robust"}
+        "robust" takes the standard error from the slowest waves of the loss differential's
+        cosine transform (Lazarus, Lewis, Stock and Watson, 2018). It needs no lags, and holds its
+        size on short, overlapping or persistent samples. "classic" adds a note on such data.
 
     Returns
     -------
@@ -79,35 +92,44 @@ def diebold_mariano(
     >>> signal, noise = rng.normal(size=(2, 200))
     >>> diebold_mariano(signal + noise, np.zeros(200), signal).pvalue < 0.01
     True
+    >>> def pinball(actual, forecast):
+    ...     return (actual - forecast) * (0.9 - (actual < forecast))
+    >>> forecasts = np.full(200, 1.81), signal + 1.28
+    >>> diebold_mariano(signal + noise, *forecasts, loss=pinball, method="robust").pvalue < 0.05
+    True
     """
     horizon = whole("horizon", horizon)
+    robust = is_robust(method, lags=lags is not None, kernel=kernel != "bartlett")
     if lags is None:
-        lags = horizon - 1 if kernel == "uniform" else default_lags(horizon)
+        lags = horizon - 1 if kernel == "uniform" or robust else default_lags(horizon)
     lags = whole("lags", lags, 0)
     minimum = max(lags, horizon) + 2
     differential, details, same = loss_differential(actual, benchmark, model, loss, minimum)
-    n = len(differential)
+    values, n = differential.to_numpy(), len(differential)
 
-    error, note = standard_error(differential.to_numpy(), lags, kernel)
+    degrees: float
+    if robust:
+        error, degrees, note = cosine_error(values, horizon)
+        choices = cosine_choices(degrees)
+    else:
+        error, note = standard_error(values, lags, kernel)
+        note = note or caution(values, reach=lags, overlap=horizon)
+        degrees, choices = math.inf, {"kernel": kernel, "lags": lags, "reference": "normal"}
+        if small_sample:
+            error /= math.sqrt((n + 1 - 2 * horizon + horizon * (horizon - 1) / n) / n)
+            degrees, choices["reference"] = n - 1, f"t({n - 1}), small-sample corrected"
     if same:
         error, note = math.nan, IDENTICAL
-    if small_sample:
-        error /= math.sqrt((n + 1 - 2 * horizon + horizon * (horizon - 1) / n) / n)
     statistic = details["difference"] / error
     names = pair_names(benchmark, model)
     return TestResult(
         name="Diebold-Mariano test",
-        null=f"{names[1]} and {names[0]} have the same expected {loss} error",
+        null=f"{names[1]} and {names[0]} have the same expected {loss_name(loss)}",
         alternative=alternative_in_words(alternative, *names),
         statistic=statistic,
-        pvalue=tail_probability(statistic, alternative, n - 1 if small_sample else math.inf),
+        pvalue=tail_probability(statistic, alternative, degrees),
         nobs=n,
         details={**details, "standard_error": error},
-        choices={
-            "horizon": horizon,
-            "kernel": kernel,
-            "lags": lags,
-            "reference": f"t({n - 1}), small-sample corrected" if small_sample else "normal",
-        },
+        choices={"horizon": horizon, **choices},
         note=note,
     )

@@ -15,20 +15,27 @@ import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import special
 
-from outofsample._inputs import Data, align, align_lagged, between, floats, one_of, whole
+from outofsample._inputs import Data, align, align_lagged, between, one_of, whole
 from outofsample.errors import InputError
+from outofsample.inference._cautions import caution
+from outofsample.inference._cosine import waves
 from outofsample.inference._means import (
     ALTERNATIVES,
     IDENTICAL,
+    Loss,
     alternative_in_words,
+    cosine_choices,
+    cosine_error,
+    is_robust,
+    long_run,
     loss_differential,
+    loss_name,
     pair_names,
     standard_error,
     tail_probability,
 )
 from outofsample.inference._pvalues import simulated_pvalue
 from outofsample.inference.variance import default_lags
-from outofsample.kernels._long_run import BARTLETT, long_run_covariance
 from outofsample.parallel import replicate
 from outofsample.results import TestResult
 
@@ -42,19 +49,36 @@ def _lags_for_mean(horizon: int, n: int) -> int:
     return max(default_lags(horizon), int(4 * (n / 100) ** (2 / 9)))
 
 
-def _wald(differential: np.ndarray, known: np.ndarray, lags: int) -> tuple[float, float]:
-    """The statistic for E[known * differential] = 0, and the share of positive fitted values."""
+def _moments(differential: np.ndarray, known: np.ndarray) -> tuple[np.ndarray, float]:
+    """Rows with mean zero if the differential is unpredictable; the share of positive fits."""
     known = known - known.mean(axis=0)
     known = np.column_stack([np.ones(len(known)), known / np.abs(known).max(axis=0)])
     differential = differential / np.abs(differential).max()
-    products = known.T * differential
-    mean = products.mean(axis=1)
-    # Second moments are taken about zero, the mean under the null.
-    covariance = long_run_covariance(floats(products), lags, BARTLETT) + np.outer(mean, mean)
-    if np.linalg.matrix_rank(covariance, hermitian=True) < len(mean):
-        return math.nan, math.nan
     fitted = known @ np.linalg.lstsq(known, differential)[0]
-    return float(len(known) * mean @ np.linalg.solve(covariance, mean)), float((fitted > 0).mean())
+    return known.T * differential, float((fitted > 0).mean())
+
+
+def _quadratic(mean: np.ndarray, covariance: np.ndarray) -> float:
+    if np.linalg.matrix_rank(covariance, hermitian=True) < len(mean):
+        return math.nan
+    return float(mean @ np.linalg.solve(covariance, mean))
+
+
+def _wald(products: np.ndarray, lags: int) -> tuple[float, float, str]:
+    """The paper's statistic, its p-value and its distribution."""
+    (count, n), mean = products.shape, products.mean(axis=1)
+    # Second moments are taken about zero, the mean under the null.
+    statistic = n * _quadratic(mean, long_run(products, lags) + np.outer(mean, mean))
+    return statistic, float(special.chdtrc(count, statistic)), f"chi-squared({count})"
+
+
+def _hotelling(products: np.ndarray, horizon: int) -> tuple[float, float, str]:
+    """The same from as many cosine waves as the most persistent row allows."""
+    count, sample = len(products), waves(products.T, overlap=horizon)
+    used = min(max(int(sample.ratios().degrees.min()), count + 1), len(sample.rows) - 1)
+    slow, spare = sample.rows[1 : used + 1], used - count + 1
+    statistic = _quadratic(sample.rows[0], slow.T @ slow) * spare / count
+    return statistic, float(special.fdtrc(count, spare, statistic)), f"F({count}, {spare})"
 
 
 def giacomini_white(
@@ -65,8 +89,9 @@ def giacomini_white(
     conditional: bool = False,
     predictors: Data = None,
     horizon: int = 1,
-    loss: str = "squared",
+    loss: Loss = "squared",
     lags: int | None = None,
+    method: str = "classic",
 ) -> TestResult:
     """Test two forecasting methods for equal predictive ability (Giacomini and White, 2006).
 
@@ -83,11 +108,17 @@ def giacomini_white(
         observed, and the function lags them. The default is the latest known differential.
     horizon : int
         Periods ahead at which the forecasts were made.
-    loss : {"squared", "absolute"}
+    loss : {"squared", "absolute"} or callable
+        As in `diebold_mariano`.
     lags : int, optional
         Newey-West lags. The conditional null limits autocorrelation to the horizon, and the
         default is `default_lags`. The unconditional null does not, and the default is the
         larger of that and ``4 (P / 100) ** (2 / 9)``.
+    method : {"classic", "robust"}
+        "robust" takes the standard error from the slowest waves of the loss differential's
+        cosine transform (Lazarus, Lewis, Stock and Watson, 2018). It needs no lags, and holds its
+        size on short, overlapping or persistent samples. "classic" adds a note on such data.
+        The robust conditional statistic is Hotelling's, and is referred to the F distribution.
 
     Returns
     -------
@@ -111,28 +142,37 @@ def giacomini_white(
     horizon = whole("horizon", horizon)
     if predictors is not None and not conditional:
         raise InputError("predictors apply only to the conditional test: add conditional=True")
-    least = default_lags(horizon) if lags is None else whole("lags", lags, 0)
+    robust = is_robust(method, lags=lags is not None)
+    least = 0 if robust else default_lags(horizon) if lags is None else whole("lags", lags, 0)
     minimum = least + 3 + (horizon + 1 if conditional else 0)
     differential, details, same = loss_differential(actual, benchmark, model, loss, minimum)
     if lags is None:
         lags = least if conditional else _lags_for_mean(horizon, len(differential))
-    error, note = standard_error(differential.to_numpy(), lags)
+    values = differential.to_numpy()
+    degrees: float
+    if robust:
+        error, degrees, note = cosine_error(values, horizon)
+        choices = {"horizon": horizon, **cosine_choices(degrees)}
+    else:
+        (error, note), degrees = standard_error(values, lags), math.inf
+        choices = {"horizon": horizon, "kernel": "bartlett", "lags": lags, "reference": "normal"}
     if same:
         error, note = math.nan, IDENTICAL
     names = pair_names(benchmark, model)
-    null = f"{names[1]} and {names[0]} have the same expected {loss} error"
-    choices = {"horizon": horizon, "kernel": "bartlett", "lags": lags}
+    null = f"{names[1]} and {names[0]} have the same expected {loss_name(loss)}"
     if not conditional:
+        if not note and not robust:
+            note = caution(values, reach=lags, overlap=horizon)
         statistic = details["difference"] / error
         return TestResult(
             name="Giacomini-White test, unconditional",
             null=null,
             alternative=alternative_in_words("two-sided", *names),
             statistic=statistic,
-            pvalue=tail_probability(statistic, "two-sided"),
+            pvalue=tail_probability(statistic, "two-sided", degrees),
             nobs=len(differential),
             details={**details, "standard_error": error},
-            choices={**choices, "reference": "normal"},
+            choices=choices,
             note=note,
         )
 
@@ -143,24 +183,29 @@ def giacomini_white(
         later, known = align_lagged(
             differential, predictors=predictors, horizon=horizon, minimum=least + 4
         )
-    statistic = share = math.nan
+    statistic = pvalue = share = math.nan
+    reference = "F" if robust else f"chi-squared({known.shape[1] + 1})"
     if not note and later.any() and (known.max() > known.min()).all():
-        statistic, share = _wald(later.to_numpy(), known.to_numpy(), lags)
+        products, share = _moments(later.to_numpy(), known.to_numpy())
+        test = _hotelling(products, horizon) if robust else _wald(products, lags)
+        statistic, pvalue, reference = test
     if not note and math.isnan(statistic):
         note = "The predictors are collinear, or the two losses differ at too few dates."
-    degrees = known.shape[1] + 1
+        share = math.nan
+    elif not note and not robust and (predictors is not None or horizon > 1):
+        note = caution(later.to_numpy(), reach=lags, overlap=horizon)
     return TestResult(
         name="Giacomini-White test, conditional",
         null=f"{null}, whatever is known when they are made",
         alternative=f"one can predict which of {names[1]} and {names[0]} will be more accurate",
         statistic=statistic,
-        pvalue=float(special.chdtrc(degrees, statistic)),
+        pvalue=pvalue,
         nobs=len(later),
         details={**details, "share_favouring_model": share},
         choices={
-            **choices,
+            **{key: value for key, value in choices.items() if key != "reference"},
             "predictors": ["a constant", *map(str, known.columns)],
-            "reference": f"chi-squared({degrees})",
+            "reference": reference,
         },
         note=note,
     )
@@ -228,7 +273,7 @@ def fluctuation_test(
     alternative: str = "two-sided",
     size: float = 0.05,
     horizon: int = 1,
-    loss: str = "squared",
+    loss: Loss = "squared",
     lags: int | None = None,
     reps: int = 5000,
     seed: int = 0,
@@ -299,7 +344,7 @@ def fluctuation_test(
     names = pair_names(benchmark, model)
     return FluctuationResult(
         name="Giacomini-Rossi fluctuation test",
-        null=f"{names[1]} and {names[0]} have the same expected {loss} error at every date",
+        null=f"{names[1]} and {names[0]} have the same expected {loss_name(loss)} at every date",
         alternative=f"at some time, {alternative_in_words(alternative, *names)}",
         statistic=statistic,
         pvalue=simulated_pvalue(draws, statistic),

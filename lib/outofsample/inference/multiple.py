@@ -3,23 +3,27 @@
 Every function takes `losses`, a table with one row a period and one column a forecast. For one
 series it uses the stationary bootstrap. A two-level row index (firm, period) makes it a panel,
 which may be unbalanced: firms are drawn with replacement and then blocks within each firm drawn,
-as in Mundt, Alfarano and Milaković (2020). That treats firms as independent of each other. If
-common shocks move the loss differentials, average over firms in each period and test that series.
+as in Mundt, Alfarano and Milaković (2020). That treats firms as independent of each other.
+
+With ``method="robust"``, `spa` and `mcs` test the same hypotheses from the cosine transform of the
+losses, as ``outofsample compare`` does. That holds its size on short or persistent samples. A panel
+is averaged over firms in each period, so that shocks which they share count as luck.
 """
 
 import math
 from collections.abc import Hashable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from outofsample._inputs import Data, between, one_of
+from outofsample._inputs import Data, between, one_of, whole
 from outofsample.errors import InputError
-from outofsample.inference._losses import Losses
+from outofsample.inference._losses import Losses, LossWaves
+from outofsample.inference._means import is_robust
 from outofsample.inference._pvalues import share_reaching
-from outofsample.kernels._multiple import count_reaching, raise_to_range
+from outofsample.inference._rotation import confidence_set, step_down
 from outofsample.results import Result, TestResult
 
 __all__ = ["MCSResult", "SPAResult", "mcs", "spa", "spa_by_benchmark"]
@@ -41,7 +45,8 @@ class SPAResult(TestResult):
         The rival with the largest statistic.
     by_model : pandas.DataFrame
         A row a rival: the benchmark's mean loss less the rival's (``difference``), its bootstrap
-        ``standard_error`` and their ratio (``statistic``).
+        ``standard_error`` and their ratio (``statistic``). The robust method adds the ``degrees``
+        of freedom, the one-sided ``pvalue`` and the step-down ``pvalue_adjusted``.
     """
 
     pvalues: Mapping[str, float]
@@ -86,6 +91,8 @@ def _superiority(
     sample: Losses, benchmark: int, studentize: bool, recentrings: tuple[str, ...]
 ) -> tuple[float, dict[str, float]]:
     """The SPA statistic, and its p-value under each recentring."""
+    from outofsample.kernels._multiple import count_reaching
+
     gaps, errors, ratios = sample.against(benchmark)
     if not gaps.any() and not errors.any():
         return math.nan, dict.fromkeys(recentrings, math.nan)
@@ -115,6 +122,9 @@ def spa(
     seed: int = 0,
     recentre: str = "consistent",
     studentize: bool = True,
+    method: str = "classic",
+    horizon: int = 1,
+    scale: bool = True,
 ) -> SPAResult:
     """Test whether any rival beats the benchmark, allowing for how many were tried.
 
@@ -138,12 +148,22 @@ def spa(
         only those that did better in the sample, or all. It selects ``pvalue`` from ``pvalues``.
     studentize : bool
         Divide each mean loss differential by its standard error.
+    method : {"classic", "robust"}
+        "robust" replaces the bootstrap by cosine tests (Lazarus, Lewis, Stock and Watson, 2018),
+        and allows for the search by `reps` random rotations, which is this library's extension.
+        "classic" adds a note when the data plainly break the bootstrap's assumptions.
+    horizon : int
+        For the robust method: how many neighbouring periods are known to share their errors.
+    scale : bool
+        For the robust method on a panel: divide each firm's losses by their mean, so that every
+        firm counts alike.
 
     Returns
     -------
     SPAResult
-        The statistic is the largest t-ratio. If no rival has a smaller mean loss than the
-        benchmark it is 0 and the p-value is 1. No p-value is below 1 / (reps + 1).
+        The statistic is the strongest rival's t-ratio. In the classic test it is 0, and the
+        p-value 1, if no rival has a smaller mean loss than the benchmark; and no p-value is
+        below 1 / (reps + 1).
 
     Examples
     --------
@@ -156,33 +176,96 @@ def spa(
     one_of("studentize", studentize, (True, False))
     if isinstance(benchmark, list | np.ndarray | pd.Series | pd.DataFrame):
         raise InputError("benchmark must be the name of a column of losses, not a series")
-    return _spa(Losses(losses, reps, block_size, seed), benchmark, recentre, studentize)
+    if _robust(method, horizon, scale, block_size=block_size != 4, studentize=not studentize):
+        sample = LossWaves(losses, horizon, scale, benchmark)
+        return _robust_spa(sample, benchmark, recentre, _draws(reps, seed))
+    resampled = Losses(losses, reps, block_size, seed)
+    result, names = _spa(resampled, benchmark, recentre, studentize), resampled.names.tolist()
+    return _noted(result, resampled.caution(names.index(benchmark), names.index(result.best)))
+
+
+def _robust(method: str, horizon: int, scale: bool, **unused: bool) -> bool:
+    one_of("scale", scale, (True, False))
+    robust = is_robust(method, **unused)
+    if not robust and horizon != 1:
+        raise InputError("horizon applies to method='robust'; for the bootstrap, set block_size")
+    return robust
+
+
+def _draws(reps: int, seed: int) -> dict[str, int]:
+    return {"reps": whole("reps", reps, 2), "seed": whole("seed", seed, 0)}
+
+
+def _noted(result: Any, note: str) -> Any:
+    return replace(result, note=f"{result.note} {note}".strip())
+
+
+def _position(names: pd.Index, benchmark: Hashable) -> int:
+    if benchmark not in (listed := names.tolist()):
+        raise InputError(f"benchmark {benchmark!r} is not among the columns of losses: {listed}")
+    return int(listed.index(benchmark))
+
+
+def _spa_words(benchmark: Hashable, copies: pd.Series) -> dict[str, Any]:
+    """The hypotheses, and a note on the rivals that are copies of the benchmark."""
+    note = ""
+    if copies.all():
+        note = "Every rival's losses are identical to the benchmark's, so there is nothing to test."
+    elif copies.any():
+        listed = ", ".join(map(str, copies.index[copies]))
+        note = f"Identical to the benchmark, and so without effect on the test: {listed}."
+    return {
+        "null": f"no rival has a smaller expected loss than {benchmark}",
+        "alternative": f"at least one rival has a smaller expected loss than {benchmark}",
+        "note": note,
+    }
+
+
+def _robust_spa(
+    sample: LossWaves, benchmark: Hashable, recentre: str, draws: dict[str, int]
+) -> SPAResult:
+    position = _position(sample.names, benchmark)
+    gaps = sample.waves.against(position)
+    tests = step_down(gaps.of(np.delete(gaps.rows, position, axis=1)), **draws)
+    ratios = tests.ratios
+    table = pd.DataFrame(
+        {
+            "difference": ratios.mean,
+            "standard_error": ratios.error,
+            "statistic": ratios.statistic,
+            "degrees": ratios.degrees,
+            "pvalue": ratios.pvalue,
+            "pvalue_adjusted": tests.adjusted,
+        },
+        sample.names.delete(position),
+    )
+    best, copies = np.lexsort([-ratios.statistic, ratios.pvalue])[0], table["pvalue"].isna()
+    return SPAResult(
+        name="Test of superior predictive ability",
+        statistic=math.nan if copies.all() else float(ratios.statistic[best]),
+        pvalue=float(tests.pvalues[recentre]),
+        pvalues={name: float(value) for name, value in tests.pvalues.items()},
+        best=table.index.tolist()[best],
+        by_model=table,
+        nobs=sample.nobs,
+        choices={**sample.choices, **draws, "recentre": recentre},
+        **_spa_words(benchmark, copies),
+    )
 
 
 def _spa(
     sample: Losses, benchmark: Hashable, recentre: str = "consistent", studentize: bool = True
 ) -> SPAResult:
-    names = sample.names.tolist()
-    if benchmark not in names:
-        raise InputError(f"benchmark {benchmark!r} is not among the columns of losses: {names}")
-    position = names.index(benchmark)
+    names, position = sample.names.tolist(), _position(sample.names, benchmark)
     statistic, pvalues = _superiority(sample, position, studentize, _RECENTRINGS)
 
     rivals = np.flatnonzero(np.arange(len(names)) != position)
     figures = np.column_stack(sample.against(position))[rivals]
     copies = ~figures.any(axis=1)
     strength = np.where(copies, -np.inf, figures[:, 2 if studentize else 0])
-    note = ""
-    if copies.all():
-        note = "Every rival's losses are identical to the benchmark's, so there is nothing to test."
-    elif copies.any():
-        listed = ", ".join(str(names[rival]) for rival in rivals[copies])
-        note = f"Identical to the benchmark, and so without effect on the test: {listed}."
     white = not studentize and recentre == "upper"
     return SPAResult(
         name="White's reality check" if white else "Test of superior predictive ability",
-        null=f"no rival has a smaller expected loss than {benchmark}",
-        alternative=f"at least one rival has a smaller expected loss than {benchmark}",
         statistic=statistic,
         pvalue=pvalues[recentre],
         pvalues=pvalues,
@@ -192,7 +275,7 @@ def _spa(
         ),
         nobs=sample.nobs,
         choices={**sample.choices, "recentre": recentre, "studentize": studentize},
-        note=note,
+        **_spa_words(benchmark, pd.Series(copies, sample.names[rivals])),
     )
 
 
@@ -252,6 +335,9 @@ def mcs(
     block_size: float = 4,
     seed: int = 0,
     eliminate: str = "statistic",
+    method: str = "classic",
+    horizon: int = 1,
+    scale: bool = True,
 ) -> MCSResult:
     """The forecasts that cannot be told from the best (Hansen, Lunde and Nason, 2011).
 
@@ -271,6 +357,8 @@ def mcs(
         or the one with the largest mean loss. The second removes a forecast that has exploded,
         whose t-ratios are small. It can also remove one on evidence that concerns two others,
         so the guarantee under `size` does not cover it.
+    method, horizon, scale
+        As in `spa`.
 
     Returns
     -------
@@ -284,10 +372,20 @@ def mcs(
     """
     size = between("size", size, 0, 1)
     one_of("eliminate", eliminate, ("statistic", "mean_loss"))
-    return _mcs(Losses(losses, reps, block_size, seed), size, eliminate)
+    unused = {"block_size": block_size != 4, "eliminate": eliminate != "statistic"}
+    if _robust(method, horizon, scale, **unused):
+        sample, draws = LossWaves(losses, horizon, scale), _draws(reps, seed)
+        pvalues = confidence_set(sample.waves, **draws)
+        order = np.lexsort([-sample.waves.rows[0], pvalues]).tolist()
+        return _set(sample, pvalues, order, {"size": size, **sample.choices, **draws}, "")
+    resampled = Losses(losses, reps, block_size, seed)
+    best, second = np.argsort(resampled.means, kind="stable")[:2]
+    return _noted(_mcs(resampled, size, eliminate), resampled.caution(best, second))
 
 
 def _mcs(sample: Losses, size: float, eliminate: str = "statistic") -> MCSResult:
+    from outofsample.kernels._multiple import raise_to_range
+
     names, reps = sample.names.tolist(), sample.draws.shape[1]
     _, errors, ratios = np.stack([sample.against(k) for k in range(len(names))], axis=1)
     by_loss = eliminate == "mean_loss"
@@ -309,6 +407,21 @@ def _mcs(sample: Losses, size: float, eliminate: str = "statistic") -> MCSResult
     twins = np.argwhere(np.triu((errors == 0) & (ratios == 0), 1))
     pairs = "; ".join(f"{names[i]} and {names[j]}" for i, j in twins[:5])
     more = f"; and {len(twins) - 5} more pairs" if len(twins) > 5 else ""
+    rule = {"eliminate": eliminate} if by_loss else {}
+    choices = {"size": size, "statistic": "range", **rule, **sample.choices}
+    note = f"Identical losses: {pairs}{more}." if pairs else ""
+    return _set(sample, pvalues, order, choices, note)
+
+
+def _set(
+    sample: Losses | LossWaves,
+    pvalues: np.ndarray,
+    order: list[int],
+    choices: Mapping[str, Any],
+    note: str,
+) -> MCSResult:
+    """The result, from each forecast's p-value and the order in which they leave."""
+    names, size = sample.names.tolist(), choices["size"]
     return MCSResult(
         name=f"Model confidence set ({100 * (1 - size):g}%)",
         null="the forecasts in the set have the same expected loss",
@@ -318,11 +431,6 @@ def _mcs(sample: Losses, size: float, eliminate: str = "statistic") -> MCSResult
         excluded=[names[k] for k in order if pvalues[k] <= size],
         mean_losses=pd.Series(sample.means, sample.names, name="mean_loss"),
         nobs=sample.nobs,
-        choices={
-            "size": size,
-            "statistic": "range",
-            **({"eliminate": eliminate} if by_loss else {}),
-            **sample.choices,
-        },
-        note=f"Identical losses: {pairs}{more}." if pairs else "",
+        choices=choices,
+        note=note,
     )

@@ -5,8 +5,12 @@ import math
 import numpy as np
 
 from outofsample._inputs import Data, align, whole
+from outofsample.inference._cautions import caution
 from outofsample.inference._means import (
     IDENTICAL,
+    cosine_choices,
+    cosine_error,
+    is_robust,
     pair_names,
     same_forecasts,
     standard_error,
@@ -36,6 +40,7 @@ def clark_west(
     horizon: int = 1,
     lags: int | None = None,
     adjust: bool = True,
+    method: str = "classic",
 ) -> TestResult:
     """Test whether a model's extra terms help, allowing for the noise of estimating them.
 
@@ -53,6 +58,10 @@ def clark_west(
         degrees of freedom, as in a regression on a constant.
     adjust : bool
         False leaves the adjustment out. That is MSPE-normal, which rejects far too seldom.
+    method : {"classic", "robust"}
+        "robust" takes the standard error from the slowest waves of the adjusted differential's
+        cosine transform (Lazarus, Lewis, Stock and Watson, 2018). It needs no lags, and holds its
+        size on short, overlapping or persistent samples. "classic" adds a note on such data.
 
     Returns
     -------
@@ -69,16 +78,24 @@ def clark_west(
     (True, True)
     """
     horizon = whole("horizon", horizon)
-    lags = default_lags(horizon) if lags is None else whole("lags", lags, 0)
+    robust = is_robust(method, lags=lags is not None)
+    lags = 0 if robust else default_lags(horizon) if lags is None else whole("lags", lags, 0)
     series = align(actual=actual, benchmark=benchmark, model=model, minimum=max(lags, horizon) + 2)
     y, small, large = (values.to_numpy() for values in series)
     n, gap = len(y), large - small
     differential = 2 * (y - small) * gap - (0 if adjust else gap**2)
 
-    error, note = standard_error(differential, lags)
+    degrees: float
+    if robust:
+        error, degrees, note = cosine_error(differential, horizon)
+        choices = cosine_choices(degrees)
+    else:
+        error, note = standard_error(differential, lags)
+        note = note or caution(differential, reach=lags, overlap=horizon)
+        error, degrees = error * math.sqrt(n / (n - 1)), math.inf
+        choices = {"kernel": "bartlett", "lags": lags, "reference": "normal"}
     if same_forecasts(y, small, large):
         error, note = math.nan, IDENTICAL
-    error *= math.sqrt(n / (n - 1))
     statistic = float(differential.mean()) / error
     null, alternative = _hypotheses(benchmark, model)
     return TestResult(
@@ -86,7 +103,7 @@ def clark_west(
         null=null,
         alternative=alternative,
         statistic=statistic,
-        pvalue=tail_probability(statistic, "model"),
+        pvalue=tail_probability(statistic, "model", degrees),
         nobs=n,
         details={
             "benchmark_mspe": float(np.mean((y - small) ** 2)),
@@ -95,7 +112,7 @@ def clark_west(
             "difference": float(differential.mean()),
             "standard_error": error,
         },
-        choices={"horizon": horizon, "kernel": "bartlett", "lags": lags, "reference": "normal"},
+        choices={"horizon": horizon, **choices},
         note=note,
     )
 

@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from outofsample._inputs import Data, align, floats, one_of, whole
-from outofsample.inference._means import KERNELS
-from outofsample.kernels._long_run import long_run_covariance
+from outofsample._inputs import Data, align, whole
+from outofsample.inference._means import long_run
 
 __all__ = ["default_lags", "long_run_variance"]
 
@@ -44,8 +43,7 @@ def long_run_variance(values: Data, *, lags: int, kernel: str = "bartlett") -> f
     >>> long_run_variance([1.0, -1.0, 1.0, -1.0], lags=1)
     0.25
     """
-    weights = KERNELS[one_of("kernel", kernel, KERNELS)]
     lags = whole("lags", lags, 0)
     (table,) = align(values=values, tables=["values"], minimum=lags + 2)
-    covariance = long_run_covariance(floats(table.to_numpy().T), lags, weights)
+    covariance = long_run(table.to_numpy().T, lags, kernel)
     return float(covariance[0, 0]) if np.ndim(values) == 1 else covariance
