@@ -4,8 +4,8 @@ import argparse
 import sys
 import textwrap
 from collections.abc import Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
-from urllib.parse import urlsplit
 
 from outofsample import _paths
 from outofsample.datasets.folder import data_folder
@@ -36,7 +36,20 @@ def register(subparsers: Any) -> None:
         "sources",
         nargs="*",
         metavar="SOURCE",
-        help="a name from `data list`, such as french or fred/CFNAI (default: every source)",
+        help="a name from `data list`, such as french, fred/CFNAI or sec (default: every source)",
+    )
+    fetching.add_argument(
+        "--contact",
+        metavar='"NAME EMAIL"',
+        help="your name and email address, which the SEC requires; sent to the SEC alone",
+    )
+    fetching.add_argument(
+        "--tickers",
+        nargs="+",
+        action="extend",
+        default=[],
+        metavar="TICKER",
+        help="the firms to get from the SEC, by ticker or CIK (default: 221 long-lived firms)",
     )
     fetching.add_argument(
         "--url",
@@ -86,31 +99,31 @@ def _named(name: str) -> list["Item"]:
         raise InputError(f"{name} has no download; put your own files in the data folder")
     if not items:
         known = ", ".join(item.key for item in ITEMS if item.address)
-        raise InputError(f"there is no source {name!r}; the sources are {known}")
+        raise InputError(f"there is no source {name!r}; the sources are {known}, sec")
     return items
 
 
-def _is_address(text: str) -> bool:
-    """Whether the text is an http or https address."""
-    try:
-        parts = urlsplit(text)
-        return parts.scheme in ("http", "https") and bool(parts.hostname) and parts.port != 0
-    except ValueError:
-        return False
-
-
-def _addresses(sources: Sequence[str], overrides: Sequence[str]) -> dict["Item", str]:
-    """What to download, and from where."""
+def _addresses(sources: Sequence[str], overrides: Sequence[str]) -> tuple[dict["Item", str], str]:
+    """What to download and from where, and the SEC's address if it is wanted."""
     from outofsample.datasets._catalogue import ITEMS
+    from outofsample.datasets._http import is_address
+    from outofsample.datasets._sec.fetch import ADDRESS
 
-    chosen = [item for name in sources for item in _named(name)] or ITEMS
+    others = [name for name in sources if name.lower() != "sec"]
+    chosen = [item for name in others for item in _named(name)] if sources else ITEMS
     addresses = {item: item.address for item in chosen if item.address}
+    sec = ADDRESS if not sources or len(others) < len(sources) else ""
     for override in overrides:
         name, _, address = override.partition("=")
-        if not _is_address(address):
+        if not is_address(address):
             raise InputError(
                 f"--url takes SOURCE=ADDRESS with an http(s) address, not {override!r}"
             )
+        if name.lower() == "sec":
+            if not sec:
+                raise InputError("--url names sec, which is not among the sources to fetch")
+            sec = address
+            continue
         items = _named(name)
         if len(items) > 1:
             keys = ", ".join(item.key for item in items)
@@ -118,15 +131,46 @@ def _addresses(sources: Sequence[str], overrides: Sequence[str]) -> dict["Item",
         if items[0] not in addresses:
             raise InputError(f"--url names {name}, which is not among the sources to fetch")
         addresses[items[0]] = address
-    return addresses
+    return addresses, sec
+
+
+def _fetch_sec(args: argparse.Namespace, folder: Path, address: str, contact: str) -> bool:
+    """Whether every firm was fetched."""
+    from tqdm import tqdm
+
+    from outofsample.datasets._sec.fetch import Stopped, fetch_firms
+
+    def say(line: str) -> None:
+        tqdm.write(f"sec: {line}")
+        sys.stdout.flush()
+
+    tickers = " ".join(args.tickers).replace(",", " ").split()
+    try:
+        fetch_firms(folder / "sec", address, contact, tickers, args.timeout, say)
+    except BrokenPipeError:
+        raise
+    except (Stopped, OSError) as error:
+        print(
+            f"sec: failed: {error}\n"
+            f"  Tried {address}\n"
+            "  The firms saved so far are kept, and the same command resumes from there.",
+            file=sys.stderr,
+        )
+        return False
+    return True
 
 
 def _fetch(args: argparse.Namespace) -> int:
     from outofsample.datasets._download import fetch
+    from outofsample.datasets._sec.fetch import HOW, checked_contact
 
     if not 0 < args.timeout <= _LONGEST_TIMEOUT:
         raise InputError(f"--timeout must be above 0 and at most {_LONGEST_TIMEOUT} seconds")
-    addresses = _addresses(args.sources, args.url)
+    addresses, sec = _addresses(args.sources, args.url)
+    if args.tickers and not sec:
+        raise InputError("--tickers chooses firms for sec, which is not among the sources to fetch")
+    asked = sec and (args.sources or args.tickers or args.contact is not None)
+    contact = checked_contact(args.contact or "") if asked else ""
     folder = data_folder(args.data_dir, create=True)
     print(f"Data folder: {folder}", flush=True)
     failed = 0
@@ -151,4 +195,8 @@ def _fetch(args: argparse.Namespace) -> int:
             "they were.",
             file=sys.stderr,
         )
+    if contact:
+        failed += not _fetch_sec(args, folder, sec, contact)
+    elif sec:
+        print(f"sec: skipped, since the SEC asks who is downloading. For real firms, run\n  {HOW}")
     return 1 if failed else 0

@@ -9,6 +9,7 @@ import pandas as pd
 
 from outofsample.datasets import _publishers, _spf
 from outofsample.datasets._stock_watson import stock_watson
+from outofsample.datasets.embedded import load_embedded
 from outofsample.datasets.folder import Dataset
 from outofsample.errors import InputError
 from outofsample.tables._columns import about
@@ -39,6 +40,8 @@ class Item:
     address: str = ""
     # Where to get the file by hand.
     page: str = ""
+    # A download whose data end more months ago than this is stale. None for a closed series.
+    stale_after: int | None = 9
 
     @property
     def key(self) -> str:
@@ -56,6 +59,7 @@ ITEMS = (
         ".xlsx",
         "https://docs.google.com/spreadsheets/d/1qwpl2R_DNujpU5YUkk8lacP1tTeMb9iJ/export?format=xlsx",
         "https://sites.google.com/view/agoyal145",
+        stale_after=30,
     ),
     Item(
         "baker_wurgler",
@@ -66,6 +70,7 @@ ITEMS = (
         ".xlsx",
         "https://pages.stern.nyu.edu/~jwurgler/data/SENTIMENT.xlsx",
         "https://pages.stern.nyu.edu/~jwurgler/",
+        stale_after=30,
     ),
     *(
         Item(
@@ -84,7 +89,17 @@ ITEMS = (
             ("size", "size portfolios", "Portfolios_Formed_on_ME"),
         )
     ),
-    Item("crsp_indices", "", "CRSP index returns", _publishers.crsp_indices, "crsp"),
+    Item(
+        "crsp_indices",
+        "",
+        "CRSP index returns",
+        _publishers.crsp_indices,
+        "crsp",
+        ".txt",
+        "https://faculty.chicagobooth.edu/-/media/faculty/ruey-s-tsay/teaching/fts3/m-ibm3dx2608.txt",
+        "https://faculty.chicagobooth.edu/ruey-s-tsay",
+        stale_after=None,
+    ),
     Item("stock_watson", "", "Stock and Watson's macroeconomic panel", stock_watson, "hof"),
     Item(
         "fred_md",
@@ -95,6 +110,7 @@ ITEMS = (
         ".csv",
         "https://www.stlouisfed.org/-/media/project/frbstl/stlouisfed/research/fred-md/monthly/current.csv",
         "https://www.stlouisfed.org/research/economists/mccracken/fred-databases",
+        stale_after=4,
     ),
     *(
         Item(
@@ -177,6 +193,15 @@ class Vintage:
         if self.last.freqstr == "D":
             end = end + pd.offsets.BDay() - pd.Timedelta(days=1)
         return bool(end >= period.end_time)
+
+
+def behind_embedded(item: Item, vintage: Vintage) -> str:
+    """A phrase if the book's own copy of an item runs later than a vintage, and otherwise ""."""
+    if item.source == "fred_md" and vintage.last < (
+        end := load_embedded("fred_md").frame.index[-1]
+    ):
+        return f"before the embedded copy ({end}), which an update will use instead"
+    return ""
 
 
 def to_period(covering: object) -> pd.Period:

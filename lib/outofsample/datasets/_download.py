@@ -1,81 +1,70 @@
 """Downloading a publisher's file into the data folder without endangering what is there."""
 
+import re
 import shutil
 import tempfile
-import time
+from contextlib import closing
 from datetime import UTC, datetime
-from http import HTTPStatus
 from pathlib import Path
+from urllib.parse import urljoin, urlsplit
 
 import numpy as np
-import requests
-from tqdm import tqdm
+import pandas as pd
 
-from outofsample import __version__
-from outofsample.datasets._catalogue import Item, Vintage, read_vintage, survey
+from outofsample.datasets import _http
+from outofsample.datasets._catalogue import Item, Vintage, behind_embedded, read_vintage, survey
 from outofsample.errors import InputError
 
-MAX_BYTES = 100_000_000
-ATTEMPTS = 3
-PAUSE_SECONDS = 1.0
-# A server that trickles never trips the time-out on silence, so a whole attempt has a limit too.
-_TIMEOUTS_AN_ATTEMPT = 20
+_MONTHS_TO_SEARCH = 15
+_DATED_NAME = re.compile(r"/(\d{4})-(?:rev-)?(0[1-9]|1[0-2])(?:-md)?\.csv$", re.IGNORECASE)
 
 
-class _Passing(InputError):
-    """A failure that another attempt may not meet."""
+def _this_month() -> pd.Period:
+    return pd.Period(datetime.now(UTC).date(), "M")
 
 
-def _check_size(count: int) -> None:
-    """Refuse a download that is larger than any publisher's file."""
-    if count > MAX_BYTES:
-        raise InputError(f"the download is larger than the limit of {MAX_BYTES / 1e6:g} MB")
+def _newest_fred_md(client: _http.Client, address: str) -> tuple[str, _http.Reply]:
+    """The latest file that is named after its month. `current.csv` is not kept up to date."""
+    for month in (_this_month() - back for back in range(_MONTHS_TO_SEARCH)):
+        for revised in ("rev-", ""):
+            dated = urljoin(address, f"{month.year}-{revised}{month.month:02d}-md.csv")
+            try:
+                reply = client.get(dated, "fred_md")
+            except _http.Refused:
+                continue
+            # A name that does not exist may get a web page.
+            if reply.data.lstrip(b"\xef\xbb\xbf \t\r\n")[:1] not in (b"<", b""):
+                return dated, reply
+    return address, client.get(address, "fred_md")
 
 
-def _attempt(address: str, target: Path, label: str, timeout: float) -> None:
-    """One try at saving an address to a file."""
-    deadline = time.monotonic() + _TIMEOUTS_AN_ATTEMPT * timeout
-    headers = {"User-Agent": f"outofsample/{__version__}"}
-    with requests.get(address, headers=headers, stream=True, timeout=timeout) as response:
-        status = response.status_code
-        if status != HTTPStatus.OK:
-            passing = status >= 500 or status == HTTPStatus.TOO_MANY_REQUESTS
-            raise (_Passing if passing else InputError)(f"the server answered with status {status}")
-        stated = response.headers.get("Content-Length", "")
-        size = int(stated) if stated.isdecimal() else 0
-        _check_size(size)
-        total = None if "Content-Encoding" in response.headers else size or None
-        bar = tqdm(desc=label, total=total, unit="B", unit_scale=True, leave=False, disable=None)
-        with bar, target.open("wb") as stream:
-            for piece in response.iter_content(8192):
-                bar.update(stream.write(piece))
-                _check_size(stream.tell())
-                if time.monotonic() > deadline:
-                    raise InputError(
-                        f"the download took over {_TIMEOUTS_AN_ATTEMPT * timeout:g} seconds"
-                    )
+def _download(item: Item, address: str, timeout: float) -> tuple[str, _http.Reply]:
+    """An item's bytes, and the address that they were found at."""
+    # The St. Louis Fed's servers are reported to hang on a User-Agent that they do not know.
+    agent = _http.ORDINARY_AGENT if item.source in ("fred", "fred_md") else _http.OUR_AGENT
+    with closing(_http.Client(timeout, lambda _: agent)) as client:
+        if item.source == "fred_md" and address.endswith("/current.csv"):
+            return _newest_fred_md(client, address)
+        return address, client.get(address, item.key)
 
 
-def _download(address: str, target: Path, label: str, timeout: float) -> None:
-    """Save an address to a file, trying again after a failure that may pass."""
-    for attempt in range(ATTEMPTS):
-        time.sleep(PAUSE_SECONDS * attempt)
-        try:
-            return _attempt(address, target, label, timeout)
-        except _Passing as error:
-            problem = str(error)
-        except requests.exceptions.ChunkedEncodingError:
-            problem = "the download was cut short"
-        except requests.exceptions.SSLError:
-            raise InputError("the server's certificate could not be verified") from None
-        except (requests.Timeout, requests.ConnectionError) as error:
-            silent = isinstance(error, requests.Timeout) or "timed out" in str(error)
-            problem = (
-                f"no answer in {timeout:g} seconds" if silent else "no connection to the server"
-            )
-        except requests.RequestException as error:
-            raise InputError(f"the request failed ({error})") from None
-    raise InputError(f"{problem}, after {ATTEMPTS} attempts")
+def _promised_end(item: Item, address: str) -> pd.Period | None:
+    """The month that a file must reach, where its name tells."""
+    path = urlsplit(address).path
+    if item.source == "fred_md" and (named := _DATED_NAME.search(path)):
+        # A vintage has last month's data, unless their release was held up.
+        return pd.Period(f"{named[1]}-{named[2]}", "M") - 3
+    return pd.Period("2008-12", "M") if path.endswith("/m-ibm3dx2608.txt") else None
+
+
+def _staleness(item: Item, new: Vintage, held: list[Vintage]) -> str:
+    """What shows that a download is not the publisher's latest, if anything does."""
+    if held and new.last < held[-1].last:
+        return f"before {held[-1].path.name} ({held[-1].last}), which an update will use instead"
+    if behind := behind_embedded(item, new):
+        return behind
+    months = (_this_month() - new.last.asfreq("M")).n
+    return f"{months} months ago" if item.stale_after and months > item.stale_after else ""
 
 
 def _suffix(path: Path, item: Item) -> str:
@@ -110,7 +99,8 @@ def fetch(item: Item, folder: Path, address: str, timeout: float) -> list[str]:
     home = folder / item.source
     with tempfile.TemporaryDirectory(prefix=".fetch-", dir=folder) as scratch:
         path = Path(scratch, item.stem + item.suffix)
-        _download(address, path, item.key, timeout)
+        address, reply = _download(item, address, timeout)
+        path.write_bytes(reply.data)
         try:
             new = read_vintage(item, path)
         except InputError as error:
@@ -122,6 +112,17 @@ def fetch(item: Item, folder: Path, address: str, timeout: float) -> list[str]:
 
         held, problems = survey(item, home)
         warnings = [f"warning: {problem}; mend or remove that file" for problem in problems]
+        promised, stale = _promised_end(item, address), _staleness(item, new, held)
+        if promised and not new.reaches(promised):
+            raise InputError(f"the download stops at {new.last}, so it was cut short")
+        # Text that is cut at the end of a line looks just like an old vintage.
+        if stale and suffix == ".csv" and not (reply.complete or promised):
+            raise InputError(
+                f"the download stops at {new.last} and may have been cut short, since the server "
+                "did not say how long it is"
+            )
+        if stale:
+            warnings.insert(0, f"warning: the download is stale: it ends in {new.last}, {stale}")
         for old in reversed(held):
             if _contains(old, new):
                 if new.last < old.last:

@@ -1,12 +1,23 @@
 """What the data folder holds, and which chapters read it."""
 
 import ast
+import re
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from outofsample.datasets._catalogue import ITEMS, Item, Vintage, data_files, survey, to_period
+from outofsample.datasets._catalogue import (
+    ITEMS,
+    Item,
+    Vintage,
+    behind_embedded,
+    data_files,
+    survey,
+    to_period,
+)
+from outofsample.datasets._sec.fetch import HOW
+from outofsample.datasets._sec.store import read_firms
 from outofsample.errors import InputError
 from outofsample.tables._layout import name_key
 from outofsample.tables.reader import read_table
@@ -22,6 +33,7 @@ _LOADERS = {
     },
     "information_set": {"fred_md", "fred/VIXCLS", "french/industries", "philadelphia_fed/IPT"},
 }
+_PANEL_LOADER = r"load_(annual|quarterly)_panel\("
 # Each file of `firms`, and the module through which chapters read it.
 _FIRM_FILES = {
     "annual": "annual_panel",
@@ -107,6 +119,8 @@ def _published(item: Item, folder: Path, chapters: dict[str, str]) -> Entry:
     lines += [f"unreadable: {problem}" for problem in problems]
     if vintages:
         lines += _shortfalls(item, vintages, users)
+        if behind := behind_embedded(item, vintages[-1]):
+            lines.append(f"the newest ends {behind}")
     remedy = f"outofsample data fetch {item.key}" if item.address else "no download; bring your own"
     return Entry(item.key, lines or [f"not found ({remedy})"], list(users))
 
@@ -124,12 +138,36 @@ def _firm_file(path: Path) -> str:
     return line
 
 
+def _sec(folder: Path, own: list[Path]) -> list[str]:
+    """Lines on the SEC's company facts, and on which panels the user's own files replace."""
+    try:
+        firms = read_firms(folder)
+    except InputError as error:
+        return [f"unreadable: {error}"]
+    if not firms:
+        return [f"not found ({HOW})"]
+    lines = [f"company facts of {len(firms):,} firm{'s' * (len(firms) > 1)}"]
+    for panel, table, key in (
+        ("annual", "years", "year"),
+        ("quarterly", "quarters", "quarter_end"),
+    ):
+        records = [rows for firm in firms if (rows := getattr(firm, table)[0])]
+        dates = [row[key] for rows in records for row in rows]
+        line = f"{len(records):,} with {panel} figures"
+        line += f", {min(dates)} to {max(dates)}" if dates else ""
+        replaced = any(path.name.lower().split(".")[0] == panel for path in own)
+        lines.append(line + f"; not used, since there is firms/{panel}" * replaced)
+    return lines
+
+
 def entries(folder: Path, book: Path) -> Iterator[Entry]:
     """Every file that the book can use, present or not."""
     chapters = _chapters(book)
     for item in ITEMS:
         yield _published(item, folder, chapters)
     files = data_files(folder / "firms")
+    users = [name for name, text in chapters.items() if re.search(_PANEL_LOADER, text)]
+    yield Entry("sec", _sec(folder / "sec", files), users)
     for stem, module in _FIRM_FILES.items():
         lines = [_firm_file(path) for path in files if path.name.lower().split(".")[0] == stem]
         users = [chapter for chapter, text in chapters.items() if module in text]

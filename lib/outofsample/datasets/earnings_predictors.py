@@ -19,8 +19,8 @@ _Folder = str | os.PathLike[str]
 def information_set(panel: QuarterlyPanel, *, data_dir: _Folder = "") -> InformationSet:
     """Build seven macroeconomic, two equity and five accounting predictors for a panel.
 
-    Market-wide series come from the publishers' files where the data folder has them, and are
-    otherwise the embedded ones. Industrial production and prices are known a month late. A growth
+    Market-wide series come from the publishers' files in the data folder, or from the embedded
+    ones where those run later. Industrial production and prices are known a month late. A growth
     rate is missing unless the figure that it starts from is positive.
 
     Parameters
@@ -67,12 +67,24 @@ def _growth(now: pd.DataFrame, before: pd.DataFrame) -> pd.DataFrame:
     return now / before.where(before > 0) - 1
 
 
+def _end(frame: pd.DataFrame, name: str) -> pd.Period:
+    """The last month of a series, or one long ago if the frame lacks it."""
+    return (name in frame and frame[name].last_valid_index()) or pd.Period("1900-01", "M")
+
+
 def _macro(data_dir: _Folder, notes: list[str]) -> dict[str, pd.Series | pd.DataFrame]:
     fred = load_source("fred_md", data_dir=data_dir)
-    levels = embedded = load_embedded("fred_md").frame.join(load_embedded("bond_yields").frame)
+    levels = load_embedded("fred_md").frame.join(load_embedded("bond_yields").frame)
+    source = "embedded real data"
     if fred is not None:
-        levels = fred.frame.join(embedded[embedded.columns.difference(fred.frame.columns)])
-    notes.append(f"Macroeconomic series: {fred.description if fred else 'embedded real data'}.")
+        behind = fred.frame.index[-1] < levels.index[-1]
+        source = (
+            f"{source}, and what they lack from {fred.description}" if behind else fred.description
+        )
+        # Each series comes whole from the copy in which it runs later.
+        own = [name for name in levels if _end(levels, name) > _end(fred.frame, name)]
+        levels = fred.frame.drop(columns=own, errors="ignore").join(levels[own], how="outer")
+    notes.append(f"Macroeconomic series: {source}.")
 
     vintages = load_source("philadelphia_fed", name="IPT", data_dir=data_dir)
     production = levels["INDPRO"] if vintages is None else vintages.frame
@@ -115,14 +127,14 @@ def _equity(panel: QuarterlyPanel, data_dir: _Folder, notes: list[str]) -> dict[
     months = pd.period_range(month.min(), month.max(), freq="M")
     if prices.index.max().day < 24:  # the file stops part of the way through a month
         months = months[: max(len(months) - 1, 1)]
-    returns = prices.groupby(month).last().reindex(months).pct_change()
+    returns = prices.groupby(month).last().reindex(months).pct_change(fill_method=None)
     daily = prices / prices.ffill(limit=5).shift() - 1
     volatility = (daily**2).rolling(22, min_periods=15).mean().groupby(month).last()
     volatility = volatility.where(daily.groupby(month).count() >= 10).reindex(months)
 
     french = load_source("french", name="industries", data_dir=data_dir)
-    if french is None:
-        portfolios = load_embedded("french_portfolios").frame.rename(columns={"BusEq": "HiTec"})
+    portfolios = load_embedded("french_portfolios").frame.rename(columns={"BusEq": "HiTec"})
+    if french is None or french.frame.index[-1] < portfolios.index[-1]:
         notes.append("Industry returns are ten of French's twelve portfolios, to 2017.")
     else:
         portfolios = french.frame

@@ -7,7 +7,6 @@ import zlib
 from collections import defaultdict
 from dataclasses import dataclass
 from datetime import date
-from pathlib import Path
 from typing import Any
 
 from outofsample.errors import InputError
@@ -126,20 +125,19 @@ class Filing:
         return found[max(found, key=lambda period: period[1])] if found else None
 
 
-def read_json(path: Path) -> Any:
+class WebPage(InputError):
+    """What should be JSON is a web page, as when the SEC refuses a request."""
+
+
+def parse_json(data: bytes) -> Any:
     """The contents of a JSON file, compressed with gzip or not."""
     try:
-        data = path.read_bytes()
         data = gzip.decompress(data) if data.startswith(b"\x1f\x8b") else data
-        if data.lstrip().startswith(b"<"):
-            raise InputError("it is a web page, not JSON")
-        return json.loads(data)
-    except InputError:
-        raise
+        if not data.lstrip().startswith(b"<"):
+            return json.loads(data)
     except (EOFError, zlib.error, gzip.BadGzipFile, ValueError, RecursionError):
         raise InputError("it is cut short, or is not JSON") from None
-    except OSError as error:
-        raise InputError(f"it cannot be opened ({error.strerror})") from None
+    raise WebPage("it is a web page, not JSON")
 
 
 def _day(text: str) -> int:

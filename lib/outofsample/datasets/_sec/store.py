@@ -17,7 +17,7 @@ from tqdm import tqdm
 
 from outofsample import _paths
 from outofsample.datasets._sec import accounts
-from outofsample.datasets._sec.filings import filings, read_json
+from outofsample.datasets._sec.filings import filings, parse_json
 from outofsample.errors import InputError
 
 _HERE = Path(__file__).parent
@@ -37,11 +37,15 @@ class Firm:
 
 @cache
 def default_firms() -> pd.DataFrame:
-    """The ticker and SIC code of each firm that a fetch gets by default, by its CIK."""
-    return pd.read_csv(_HERE / "firms.csv", index_col="cik", keep_default_na=False)
+    """The ticker and SIC code of each firm that a fetch gets by default, by its CIK.
+
+    A code of 0 is not known, and is fetched with the firm's submissions.
+    """
+    firms = pd.read_csv(_HERE / "firms.csv", index_col="cik")
+    return firms.fillna({"sic": 0}).astype({"sic": int})
 
 
-def json_files(folder: Path) -> list[Path]:
+def _json_files(folder: Path) -> list[Path]:
     """The JSON files in a folder and in its subfolders."""
     return sorted(
         path
@@ -71,11 +75,13 @@ def summarise(content: Any) -> dict[str, Any]:
         raise InputError(f"it is not in the SEC's format ({error!r})") from None
 
 
-def _summary(path: Path, name: str) -> dict[str, Any]:
+def _summary(path: Path) -> dict[str, Any]:
     try:
-        return summarise(read_json(path))
+        return summarise(parse_json(path.read_bytes()))
     except InputError as error:
-        raise InputError(f"sec/{name}: {error}; remove it, or get it again") from None
+        return {"problem": str(error)}
+    except OSError as error:
+        return {"problem": f"it cannot be opened ({error.strerror})"}
 
 
 @contextmanager
@@ -98,14 +104,13 @@ def _stamp(path: Path) -> list[int]:
     return [status.st_size, status.st_mtime_ns, status.st_ctime_ns]
 
 
-def _summaries(folder: Path) -> list[dict[str, Any]]:
-    """Each file's summary. Only files that are new or have changed are parsed."""
-    paths = {path.relative_to(folder).as_posix(): path for path in json_files(folder)}
+def summaries(folder: Path) -> dict[Path, dict[str, Any]]:
+    """Each file's summary, or its `problem`. Only files that are new or changed are parsed."""
+    paths = {path.relative_to(folder).as_posix(): path for path in _json_files(folder)}
     if not paths:
-        return []
-    rules = hashlib.sha256(b"".join(path.read_bytes() for path in _RULES)).hexdigest()
-    place = hashlib.sha256(os.fsencode(folder.resolve())).hexdigest()[:16]
-    file = _paths.cache_folder() / "sec" / f"{place}.json"
+        return {}
+    key = b"".join([os.fsencode(folder.resolve()), *(path.read_bytes() for path in _RULES)])
+    file = _paths.cache_folder() / "sec" / f"{hashlib.sha256(key).hexdigest()[:16]}.json"
     with ExitStack() as stack:
         stack.enter_context(_no_collection())
         # Chapters that run side by side wait for the first. The cache may be read-only.
@@ -113,32 +118,36 @@ def _summaries(folder: Path) -> list[dict[str, Any]]:
             file.parent.mkdir(parents=True, exist_ok=True)
             stack.enter_context(FileLock(file.with_suffix(".lock")))
         try:
-            held = dict(json.loads(file.read_bytes())[rules])
-        except (OSError, ValueError, KeyError, TypeError):
+            held = dict(json.loads(file.read_bytes()))
+        except (OSError, ValueError, TypeError):
             held = {}
         stamps = {name: _stamp(path) for name, path in paths.items()}
         kept = {name: held[name] for name in paths if held.get(name, [None])[0] == stamps[name]}
         if new := [name for name in paths if name not in kept]:
             try:
                 for name in tqdm(new, "Reading the SEC's files", leave=False, disable=None):
-                    kept[name] = [stamps[name], _summary(paths[name], name)]
+                    kept[name] = [stamps[name], _summary(paths[name])]
             finally:
                 with suppress(OSError):
-                    file.with_suffix(".part").write_text(json.dumps({rules: kept}))
+                    file.with_suffix(".part").write_text(json.dumps(kept))
                     file.with_suffix(".part").replace(file)
-    return [kept[name][1] for name in paths]
+    return {path: kept[name][1] for name, path in paths.items()}
 
 
 def read_firms(folder: Path) -> list[Firm]:
     """Every firm with a file of company facts. Of two files for one firm, the later counts."""
     _paths.note_read(_HERE / "firms.csv")
-    summaries = _summaries(folder)
+    files = summaries(folder)
+    for path, each in files.items():
+        if "problem" in each:
+            name = path.relative_to(folder).as_posix()
+            raise InputError(f"sec/{name}: {each['problem']}; remove it, or get it again")
     listed = default_firms().to_dict("index")
-    described = {each["cik"]: each for each in summaries if "sic" in each}
-    facts = sorted((each for each in summaries if "latest" in each), key=lambda f: f["latest"])
+    described = {each["cik"]: each for each in files.values() if "sic" in each}
+    facts = sorted((each for each in files.values() if "latest" in each), key=lambda f: f["latest"])
     firms: dict[str, Firm] = {}
     for cik, each in sorted({each["cik"]: each for each in facts}.items()):
-        known = listed.get(cik) or described.get(cik, {})
+        known = described.get(cik, {}) | {k: v for k, v in listed.get(cik, {}).items() if v}
         label = known.get("ticker") or each["name"]
         if not label or label in firms:
             label = f"CIK{cik:010d}"
