@@ -1,22 +1,34 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
+DEV := .venv/.installed-dev
+LOWEST := .venv/lowest
 
-.PHONY: book test lint bench record
+.PHONY: book lab test test-lowest lint bench record
 
 # Options go in ARGS, for example: make book ARGS="--profile quick"
 book: $(READY)
 	$(BIN)/python -m outofsample build $(ARGS)
 
-test: $(READY)
+# The notebooks are written once, so that your work in lab/ is kept. Delete it to start afresh.
+lab: $(READY)
+	test -x $(BIN)/jupyter-lab || $(BIN)/python -m pip install --quiet -r requirements.txt \
+	  $$(grep '^jupyterlab==' requirements-dev.txt)
+	test -d lab || $(BIN)/python -m outofsample new lab --notebooks $(ARGS)
+	cd lab && ../$(BIN)/jupyter-lab --LabApp.default_url=/lab/tree/notebooks/contents.ipynb $(LAB_ARGS)
+
+test: $(DEV)
 	$(BIN)/python -m pytest $(ARGS)
 
-lint: $(READY)
+test-lowest: $(LOWEST)/.installed
+	$(LOWEST)/bin/python -m pytest -m "not slow" -p no:cacheprovider $(ARGS)
+
+lint: $(DEV)
 	$(BIN)/python -m ruff check .
 	$(BIN)/python -m ruff format --check .
 	$(BIN)/python -m mypy
 
-bench: $(READY)
+bench: $(DEV)
 	$(BIN)/python tests/benchmarks/run.py $(ARGS)
 
 record: $(READY)
@@ -27,4 +39,15 @@ $(READY): requirements.txt pyproject.toml
 	  "Python 3.11 or later is needed. Name one, as in: make book PYTHON=python3.12")'
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet -r requirements.txt
+	touch $@
+
+$(DEV): requirements-dev.txt $(READY)
+	$(BIN)/python -m pip install --quiet -r requirements-dev.txt
+	touch $@
+
+# The oldest NumPy and numba that we allow have wheels for Python 3.11 and 3.12 only.
+$(LOWEST)/.installed: pyproject.toml .ci/lowest.py
+	$(PYTHON) -m venv --clear $(LOWEST)
+	$(PYTHON) .ci/lowest.py > $(LOWEST)/requirements.txt
+	$(LOWEST)/bin/python -m pip install --quiet -r $(LOWEST)/requirements.txt -e '.[test]'
 	touch $@

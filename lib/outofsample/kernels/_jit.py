@@ -11,8 +11,10 @@ from typing import Any
 
 import numba
 import numpy as np
+from numba.core.compiler_lock import global_compiler_lock
 from numpy.typing import NDArray
 
+from outofsample import _progress
 from outofsample._paths import cache_folder
 
 Floats = NDArray[np.float64]
@@ -45,17 +47,49 @@ def _machine_code_folder(source: Path) -> str | None:
     return str(folder)
 
 
-def _save_in_turn(cache: Any, folder: str) -> None:
-    """Chapters compile side by side, and two that save at once could claim the same file name."""
-    save = cache.save_overload
+def _share_cache(compiled: Any, folder: str) -> None:
+    """Make one kernel's cache safe for processes that run side by side, and for a bad disk.
 
-    def locked(signature: Any, result: Any) -> None:
+    Only one process compiles a kernel, and any other that needs it waits and then loads it.
+    Locks are taken from caller to callee, so two processes never wait for each other.
+    """
+    cache, build = compiled._cache, compiled.compile
+    load, save = cache.load_overload, cache.save_overload
+
+    def forget() -> None:
+        with contextlib.suppress(OSError):
+            Path(cache._cache_file._index_path).unlink()
+
+    def load_or_forget(signature: Any, context: Any) -> Any:
+        try:
+            found = load(signature, context)
+        except Exception:  # a damaged pickle can raise nearly anything
+            forget()
+            found = None
+        if found is None:
+            _progress.note_compiling()
+        return found
+
+    def save_or_forget(signature: Any, result: Any) -> None:
+        try:
+            save(signature, result)
+        except Exception:  # or the index would name a file that was not written
+            forget()
+
+    @functools.cache
+    def lock() -> Any:
         from filelock import FileLock
 
-        with contextlib.suppress(OSError), FileLock(Path(folder, "lock"), timeout=10):
-            save(signature, result)
+        return FileLock(Path(folder, f"{compiled.__name__}.lock"), timeout=60)
 
-    cache.save_overload = locked
+    def build_in_turn(signature: Any) -> Any:
+        with global_compiler_lock, contextlib.ExitStack() as held:
+            with contextlib.suppress(OSError, NotImplementedError):  # compile it twice, then
+                held.enter_context(lock())
+            return build(signature)
+
+    cache.load_overload, cache.save_overload = load_or_forget, save_or_forget
+    compiled.compile = build_in_turn
 
 
 def kernel(
@@ -83,5 +117,5 @@ def kernel(
     finally:
         numba.config.CACHE_DIR = setting
     if folder and hasattr(compiled, "_cache"):
-        _save_in_turn(compiled._cache, folder)
+        _share_cache(compiled, folder)
     return compiled
