@@ -23,7 +23,6 @@ MISSING = frozenset(
 _MISSING = pc.SetLookupOptions(pa.array(sorted(MISSING)))
 # Arrow is slow to infer the type of a Python scalar, and a wide sheet would pay for each column.
 EMPTY = pa.scalar("", pa.string())
-NULL = pa.scalar(None, pa.string())
 _FALSE = pa.scalar(False, pa.bool_())
 
 
@@ -42,6 +41,15 @@ def check_size(rows: int, columns: int, *, is_sheet: bool = False) -> None:
 def mask(flags: pa.Array) -> np.ndarray:
     """Arrow's booleans as NumPy's, with null as False."""
     return flags.fill_null(_FALSE).to_numpy(zero_copy_only=False)
+
+
+def without(text: pa.Array, absent: pa.Array) -> pa.Array:
+    """Strings with null where `absent` is true.
+
+    Arrow's `if_else` would do this, but before version 24 it corrupts strings that were sliced.
+    """
+    flags = mask(absent)
+    return text.take(pa.array(np.arange(len(text)), mask=flags)) if flags.any() else text
 
 
 def matches(text: pa.Array, pattern: str) -> np.ndarray:
@@ -86,7 +94,7 @@ class Cells:
     def written(self) -> pa.Array:
         """The text, with null for every spelling of a missing value."""
         absent = pc.is_in(pc.ascii_lower(self.text), options=_MISSING)
-        return pc.if_else(absent, NULL, self.text)
+        return without(self.text, absent)
 
     def as_text(self) -> "Cells":
         """The column with its stored numbers written out."""
@@ -95,7 +103,9 @@ class Cells:
         numbers = pa.array(self.stored, from_pandas=True)
         whole = (np.abs(self.stored) < 2**53) & (self.stored == np.round(self.stored))
         integers = pa.array(np.where(whole, self.stored, 0).astype(np.int64), mask=~whole)
-        return Cells(pc.coalesce(integers.cast(pa.string()), numbers.cast(pa.string()), self.text))
+        choices = pa.concat_arrays([self.text, numbers.cast("string"), integers.cast("string")])
+        choice = ~np.isnan(self.stored) + whole.astype(np.int64)
+        return Cells(choices.take(choice * len(whole) + np.arange(len(whole))))
 
 
 @dataclass(frozen=True)

@@ -17,13 +17,18 @@ import pyarrow.compute as pc
 from outofsample import _inputs
 from outofsample.errors import InputError
 from outofsample.tables import _dates, _numbers
-from outofsample.tables._cells import EMPTY, NULL, Cells, Grid, listing, quote
+from outofsample.tables._cells import EMPTY, Cells, Grid, listing, matches, quote, without
 from outofsample.tables._layout import Body, find_table, name_key
 
 _DATE_NAME = re.compile(
-    r"|.*(?<!up)(?<!to)(?<!candi)date|date(time|s)|datum|fecha|time(stamp)?|ds|cutoff|day|caldt"
-    r"|(period|month|quarter|year)(end)?|yyyy(mm(dd)?)?|yearmo(nth)?|ym"
+    r".*(?<!up)(?<!to)(?<!candi)date|date(time|s)|datum|fecha|time(stamp)?|ds|cutoff|day|caldt"
+    r"|(period|month|quarter|year)(end)?|yyyy(mm(dd)?|qq?)?|yearmo(nth)?|ym|yq|(year)?qtr"
+    r"|yearq(uarter)?"
 )
+# Under these names, whole numbers are as likely to count steps as to be years or Excel's days.
+_STEP_NAME = re.compile(r"time(stamp)?|ds|cutoff|day|period|month|quarter|qtr")
+ROW_LABELS = "Left out the first column, which has no name and counts the rows."
+UNNAMED = ("", "Unnamed: 0")
 
 
 @dataclass(frozen=True)
@@ -119,33 +124,68 @@ def choose_table(sheets: Iterator[Grid], columns: Sequence[Column]) -> Body:
     raise InputError(max(errors, default=(0, "the workbook has no sheets"))[1])
 
 
-def _infer(name: str, cells: Cells, is_first: bool) -> str:
+def best_table(sheets: Iterator[Grid], names: Sequence[str]) -> Body:
+    """The first sheet's table that has all these columns, or else the one with the most."""
+    wanted = set(map(name_key, names)) - {""}
+    tables, errors = [], []
+    for grid in sheets:
+        try:
+            body = find_table(grid, wanted)
+        except InputError as error:
+            errors.append(f"sheet {quote(grid.sheet)}: " * bool(grid.sheet) + str(error))
+            continue
+        hits = len(wanted.intersection(map(name_key, body.names)))
+        if hits == len(wanted) > 0:
+            return body
+        tables.append((hits, len(body.rows) * len(body.names), body))
+    if not tables:
+        raise InputError(max(errors, default="the workbook has no sheets"))
+    return max(tables, key=lambda table: table[:2])[2]
+
+
+def counts_steps(name: str, cells: Cells) -> bool:
+    """Whether a column of times holds a counter, though some of its numbers could be dates."""
+    text = pc.unique(cells.as_text().written().drop_null())
+    if not len(text) or not matches(text, r"-?\d{1,15}(?:\.0+)?").all():
+        return False
+    numbers, column = np.sort(text.cast(pa.float64()).to_numpy()), _dates.calendar(Cells(text))
+    loose = _STEP_NAME.fullmatch(name_key(name)) or not _DATE_NAME.fullmatch(name_key(name))
+    if column.recognised < 1:
+        return bool(loose) or column.recognised < 0.5 or numbers[-1] < 100_000
+    if column.period == "Y":
+        return bool(loose)
+    if np.isnat(column.ready).all():  # Like 200501, unless it runs on past December.
+        return bool(loose and (column.fields["month"] > 12).any() and (np.diff(numbers) == 1).all())
+    consecutive = bool((np.diff(numbers) == 1).all())
+    if loose:
+        return consecutive or not 20_000 < numbers[0] < 60_000 or name in UNNAMED
+    return consecutive and numbers[0] < 10_000
+
+
+def infer_kind(name: str, cells: Cells, is_first: bool) -> str:
     """The kind of a column that nobody described."""
     sample = cells.take(np.flatnonzero(cells.filled())[:1000])
     if not _numbers.mostly_numbers(cells):
         return "date" if _dates.calendar(sample).recognised >= 0.5 else "text"
-    named = _DATE_NAME.fullmatch(name_key(name)) and (name or is_first)
+    named = _DATE_NAME.fullmatch(name_key(name)) or (is_first and name in UNNAMED)
     possible = named or (is_first and _dates.all_compact(sample))
-    return "date" if possible and _dates.calendar(sample).recognised >= 0.5 else "number"
+    dated = possible and _dates.calendar(sample).recognised >= 0.5
+    return "date" if dated and not counts_steps(name, cells) else "number"
 
 
-def _counts_rows(cells: Cells) -> bool:
-    """Whether a column is 0, 1, 2... or 1, 2, 3..., as pandas and R write their row labels."""
-    text = cells.as_text().text
-    first = text[0].as_py()
-    return first in ("0", "1") and text.equals(
-        pa.array(np.arange(len(text)) + int(first)).cast(pa.string())
-    )
+def labels_rows(name: str, cells: Cells) -> bool:
+    """Whether a first column holds the row labels that pandas and R write, in any order."""
+    return name in UNNAMED and bool(cells.filled().all()) and counts_steps(name, cells)
 
 
-def _to_text(cells: Cells) -> Any:
+def to_text(cells: Cells) -> Any:
     """A column as strings. Labels that look the same are made the same, so that they group."""
     text = cells.as_text().text
     if not pc.all(pc.string_is_ascii(text)).as_py():
         coded = pc.replace_substring(text, "\xa0", " ").dictionary_encode()
         labels = [unicodedata.normalize("NFC", label) for label in coded.dictionary.to_pylist()]
         text = pa.array(labels, pa.string()).take(coded.indices)
-    return pd.array(pc.if_else(pc.equal(text, EMPTY), NULL, text), dtype="str")
+    return without(text, pc.equal(text, EMPTY)).to_pandas().array
 
 
 def _plan(body: Body, columns: Sequence[Column], keep: bool) -> list[tuple[str, str, int]]:
@@ -157,10 +197,10 @@ def _plan(body: Body, columns: Sequence[Column], keep: bool) -> list[tuple[str, 
             plan.append((found[at].name, str(found[at].kind), at))
         elif not keep:
             dropped.append(name or f"column {at + 1}")
-        elif at == 0 and name in ("", "Unnamed: 0") and _counts_rows(cells):
-            body.notes.append("Left out the first column, which has no name and counts the rows.")
+        elif at == 0 and labels_rows(name, cells):
+            body.notes.append(ROW_LABELS)
         else:
-            kind = _infer(name, cells, at == 0)
+            kind = infer_kind(name, cells, at == 0)
             if not name:
                 name = "date" if kind == "date" and "date" not in body.names else f"column {at + 1}"
                 body.notes.append(f"Column {at + 1} has no name and is called {quote(name)}.")
@@ -212,7 +252,7 @@ def convert(
                 row = body.rows[np.argmax(infinite)]
                 raise InputError(f"row {row}, column {quote(place[0])}: the value is infinite")
         else:
-            data[name] = _to_text(body.columns[at])
+            data[name] = to_text(body.columns[at])
     frame = pd.DataFrame(data, index=pd.Index(body.rows, name="row"))
     frame.attrs["notes"] = tuple(body.notes)
     return frame

@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from outofsample.errors import InputError
-from outofsample.tables._cells import EMPTY, NULL, Cells, mask, matches, quote
+from outofsample.tables._cells import EMPTY, Cells, mask, matches, quote, without
 
 MONTH = (
     "(?:jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?"
@@ -41,6 +41,8 @@ _FORMS = (
     rf"(?:[a-z]+day, )?{_NAME}[-/ ]{_DAY}[-/, ]+{_YEAR}{_TIME}",
 )
 _NUMBER = r"\d{1,5}(?:\.\d+)?"
+# A year and a number up to four, which may be a month or a quarter.
+_QUARTER_OR_MONTH = r"[12]\d{3}(?:[:.]0|[-/:])[1-4]"
 _FIELDS = ["year", "month", "day", "quarter", "first", "next", "dotted"]
 _CLOCK = ["hour", "minute", "second", "half", "zone", "zone_minute"]
 _OPTION = "say which with dayfirst=True or False (--dayfirst or --monthfirst)"
@@ -59,6 +61,16 @@ class Calendar:
     fields: dict[str, np.ndarray]
     # Dates that need no assembling: ISO text and Excel's day counts.
     ready: np.ndarray
+    # Whether 2001:04 and the like were taken for quarters.
+    guessed_quarters: bool = False
+
+    @property
+    def period(self) -> str:
+        """M, Q or Y if every date is a bare month, quarter or year."""
+        has = {name: ~np.isnan(self.fields[name]) for name in _FIELDS}
+        if not has["year"].all() or has["day"].any() or has["first"].any():
+            return ""
+        return "M" if has["month"].any() else "Q" if has["quarter"].any() else "Y"
 
     @property
     def recognised(self) -> float:
@@ -83,8 +95,14 @@ def _floats(field: str, text: pa.Array) -> np.ndarray:
     elif field == "mark":
         numbers = pc.equal(text, ".")
     else:
-        numbers = pc.if_else(pc.equal(text, EMPTY), NULL, text)
+        numbers = without(text, pc.equal(text, EMPTY))
     return numbers.cast(pa.float64()).to_numpy(zero_copy_only=False)
+
+
+def _year_and_quarter(numbers: np.ndarray) -> bool:
+    """Whether numbers are like 20014. As Excel's day counts they would be odd days around 1954."""
+    year, quarter = np.divmod(numbers, 10)
+    return bool(year.min() >= 1800 and year.max() < 2200 and np.isin(quarter, [1, 2, 3, 4]).all())
 
 
 def _bare_numbers(
@@ -98,16 +116,23 @@ def _bare_numbers(
             fields["year"][at] = year
         elif np.isin(fraction, [0, 0.25, 0.5, 0.75]).all():
             fields["year"][at], fields["quarter"][at] = year, 4 * fraction + 1
+        elif np.isin(hundredths, [10, 20, 30, 40]).all():
+            fields["year"][at], fields["quarter"][at] = year, hundredths / 10
         elif np.isin(hundredths, np.arange(1, 13)).all():
             fields["year"][at], fields["month"][at] = year, hundredths
         elif (np.abs(twelfths - np.round(twelfths)) < 0.05).all():
             fields["year"][at], fields["month"][at] = year, np.round(twelfths) + 1
+    elif _year_and_quarter(numbers):
+        fields["year"][at], fields["quarter"][at] = np.divmod(numbers, 10)
     elif numbers.max() >= 3000 and numbers.min() > 60:
         ready[at] = _EXCEL_EPOCH + np.round(numbers * 86_400).astype("timedelta64[s]")
 
 
-def calendar(cells: Cells) -> Calendar:
-    """Split a column's dates into fields. Each distinct spelling is read once."""
+def calendar(cells: Cells, *, quarterly: bool = False) -> Calendar:
+    """Split a column's dates into fields. Each distinct spelling is read once.
+
+    2001:04 is a quarter if the column spans years and never passes 4, or if `quarterly` says so.
+    """
     coded = cells.as_text().written().dictionary_encode()
     text, codes = coded.dictionary, coded.indices.fill_null(-1).to_numpy()
     try:
@@ -130,7 +155,11 @@ def calendar(cells: Cells) -> Calendar:
             left, rest = left[~found], rest.filter(~found)
     if (found := matches(rest, _NUMBER)).any():
         _bare_numbers(_floats("", rest.filter(found)), left[found], fields, ready)
-    return Calendar(text, codes, fields, ready)
+    guessed = bool(len(text)) and bool((fields["month"] <= 4).all())
+    guessed = guessed and (quarterly or len(np.unique(fields["year"])) > 1)
+    if guessed := guessed and bool(matches(text, _QUARTER_OR_MONTH).all()):
+        fields["quarter"], fields["month"] = fields["month"], fields["quarter"]
+    return Calendar(text, codes, fields, ready, guessed)
 
 
 def _full_years(column: Calendar, codes: np.ndarray) -> np.ndarray:
@@ -247,6 +276,11 @@ def to_dates(
             f"row {rows[np.argmax(bad)]}, column {quote(name)}: "
             f"{quote(column.text[code].as_py())} {problem}"
         )
+    if column.guessed_quarters:
+        notes.append(
+            f"The dates in column {quote(name)}, such as {quote(column.text[0].as_py())}, are read "
+            "as quarters, since no year has more than four."
+        )
     if short_years:
         first, last = (end(dates[present]).astype("datetime64[Y]") for end in (np.min, np.max))
         notes.append(f"The two-digit years in column {quote(name)} are read as {first} to {last}.")
@@ -254,7 +288,9 @@ def to_dates(
 
 
 def all_compact(cells: Cells) -> bool:
-    """Whether every value is a date written as one number, like 200501 or 20050131."""
+    """Whether every value is a date written as one number, like 200501, 20050131 or 2005.4."""
     text = cells.as_text().written()
+    if len(text) > 7 and matches(text, r"(?:1[89]|20)\d\d\.?[1-4]").all():
+        return pc.count_distinct(text).as_py() > 4
     form = r"(?:1[89]|20)\d\d(?:0[1-9]|1[0-2])(?:[0-3]\d)?(?:\.0+)?"
     return bool((matches(text, form) | mask(text.is_null())).all())

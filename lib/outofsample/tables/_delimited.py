@@ -100,6 +100,11 @@ def split_text(data: bytes, notes: list[str]) -> Grid:
     """The cells of UTF-8 text that is separated by commas, tabs, semicolons, bars or spaces."""
     if re.match(rb"\s*<(!doctype|html|head|body|table|\?xml|!--)", data[:1000], re.IGNORECASE):
         raise InputError("this is a web page or XML, not a table; save the data as CSV or xlsx")
+    if re.match(rb'\s*(\[\s*)?\{\s*("[^"\n]*"\s*:|\})|\s*\[\s*\[', data[:1000]):
+        raise InputError(
+            "this is JSON, not a table; save the data as CSV or Parquet, as with "
+            "pandas.read_json(...).to_csv(...)"
+        )
     if not data or data.isspace():
         raise InputError("the file is empty")
     if not data.endswith(b"\n"):

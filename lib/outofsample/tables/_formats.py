@@ -20,12 +20,16 @@ from outofsample.tables._delimited import split_text, trimmed
 from outofsample.tables._layout import name_key
 
 _WORKBOOK = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+# Excel 2 to 4 wrote their records bare, and so do some statistical programs today.
+_OLD_WORKBOOK = re.compile(
+    rb"\x09[\x00\x02\x04\x08][\x04-\x14]\x00..[\x05\x10\x00][\x00\x01]", re.S
+)
 _STATA = re.compile(rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01")
 _CELL_WITH_VALUE = re.compile(rb'<c r="([A-Z]{1,3})(\d{1,9})"[^<>]*(?<!/)><[vif]')
 
 
 @contextmanager
-def _reading(form: str) -> Iterator[None]:
+def reading(form: str) -> Iterator[None]:
     """Turn whatever a third-party parser raises on a damaged file into one plain message."""
     try:
         yield
@@ -61,7 +65,7 @@ def _check_extent(data: bytes) -> None:
             check_size(rows, max(map(_column_number, letters)), is_sheet=True)
 
 
-def _sheet_column(values: tuple[Any, ...]) -> Cells:
+def sheet_column(values: tuple[Any, ...]) -> Cells:
     """A column in which each cell has a type of its own."""
     stored = np.array([cell if type(cell) in (float, int) else np.nan for cell in values], float)
     text = ["" if type(cell) in (float, int) else str(cell) for cell in values]
@@ -70,7 +74,7 @@ def _sheet_column(values: tuple[Any, ...]) -> Cells:
 
 def _sheets(data: bytes, sheet: str | None, first: str, notes: list[str]) -> Iterator[Grid]:
     """A workbook's sheets, each parsed only when it is asked for."""
-    with _reading("workbook"):
+    with reading("workbook"):
         if data.startswith(b"PK"):
             _check_extent(data)
         book = python_calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
@@ -83,7 +87,7 @@ def _sheets(data: bytes, sheet: str | None, first: str, notes: list[str]) -> Ite
         if not names:
             raise InputError(f"there is no sheet {quote(sheet)}; the sheets are {listing(every)}")
     for name in names:
-        with _reading("workbook"):
+        with reading("workbook"):
             cells = book.get_sheet_by_name(name)
             if cells.end:
                 check_size(cells.end[0] + 1, cells.end[1] + 1, is_sheet=True)
@@ -95,11 +99,28 @@ def _sheets(data: bytes, sheet: str | None, first: str, notes: list[str]) -> Ite
                 f"{listing([other for other in every if other != name])}. "
                 "Choose another with sheet= or --sheet."
             )
-        columns = [_sheet_column(values) for values in zip(*rows, strict=True)]
+        columns = [sheet_column(values) for values in zip(*rows, strict=True)]
         yield Grid(columns, sheet=name, notes=notes + chosen)
 
 
-def _typed_column(values: pd.Series) -> Cells:
+def _old_sheet(data: bytes, notes: list[str]) -> Grid:
+    """The one sheet of a workbook from before Excel 5."""
+    import xlrd
+
+    def value(cell: Any) -> Any:
+        if cell.ctype == xlrd.XL_CELL_DATE:
+            return xlrd.xldate_as_datetime(cell.value, book.datemode)
+        # An error such as #N/A is stored as a code, which must not be read as a number.
+        return "#N/A" if cell.ctype == xlrd.XL_CELL_ERROR else cell.value
+
+    with reading("workbook"):
+        book = xlrd.open_workbook(file_contents=data, logfile=io.StringIO())
+        sheet = book.sheet_by_index(0)
+        columns = [tuple(map(value, sheet.col(at))) for at in range(sheet.ncols)]
+    return Grid([sheet_column(values) for values in columns], notes=notes)
+
+
+def typed_column(values: pd.Series) -> Cells:
     """A column that has one type throughout."""
     if isinstance(values.dtype, pd.CategoricalDtype):
         values = values.astype(object).infer_objects()
@@ -110,7 +131,9 @@ def _typed_column(values: pd.Series) -> Cells:
         values = pd.Series(pa.array(values).cast("string").cast("double"), dtype=float)
     if values.dtype.kind == "f":
         return Cells(pa.repeat("", len(values)), values.to_numpy(float, na_value=np.nan))
-    text = pa.array(values if values.dtype.kind in "iuM" else values.astype("str")).cast("string")
+    if values.dtype.kind not in "iuM":
+        values = values.astype("string")
+    text = pa.array(values).cast("string")
     return Cells(trimmed(text.combine_chunks() if isinstance(text, pa.ChunkedArray) else text))
 
 
@@ -155,13 +178,16 @@ def grids(
     if data.startswith(_WORKBOOK):
         yield from _sheets(data, sheet, first, notes)
         return
+    if _OLD_WORKBOOK.match(data):
+        yield _old_sheet(data, notes)
+        return
     if sheet is not None:
         notes.append(f"The file is not a workbook, so the sheet {quote(sheet)} does not apply.")
     is_parquet = data.startswith(b"PAR1") and b"\0" in data
     if is_parquet or _STATA.match(data):
-        with _reading("Parquet file" if is_parquet else "Stata file"):
+        with reading("Parquet file" if is_parquet else "Stata file"):
             frame = _parquet(data) if is_parquet else _stata(data)
-            columns = [_typed_column(values) for _, values in frame.items()]
+            columns = [typed_column(values) for _, values in frame.items()]
         yield Grid(columns, names=[str(name).strip() for name in frame.columns], notes=notes)
     else:
         data = to_utf8(data, encoding, notes)

@@ -130,6 +130,9 @@ def _is_note(row: Row, valued: list[int], set_apart: bool) -> bool:
         # In a table of one column, a single word is more likely a bad value than a remark.
         return is_word(lone) and (len(row) > 1 or set_apart or " " in lone)
     label = row[valued[0]]
+    # A stray figure: set apart, with no date or name, in a row that is mostly empty.
+    if set_apart and not row[0] and not label and 2 * _count(row) <= len(valued):
+        return True
     if is_word(label) and not label[0].isdigit():
         sparse = sum(is_value(row[column]) for column in valued) < len(valued) - 1
         prose = label.count(" ") > (0 if sparse else 1)
@@ -161,6 +164,11 @@ def _trim(grid: Grid, positions: np.ndarray, head: list[Row], notes: list[str]) 
     if len(top) > 1 and units and not any(map(is_value, head[0])):
         notes.append(_skipped("which has no values", positions[:1], head))
         positions = positions[1:]
+    elif len(head) > 1 and name_key(head[0][0]) in ("transform:", "transform", "factors"):
+        # FRED-MD has a row of codes under its header, and FRED-QD has two.
+        count = 1 + name_key(head[1][0]).startswith("transform")
+        notes.append(_skipped("with codes and not data", positions[:count], head))
+        positions = positions[count:]
     foot = positions[-_margin(grid) :]
     rows = grid.rows(foot)
     gaps = np.flatnonzero(np.diff(foot) > 1)

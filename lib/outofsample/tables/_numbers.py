@@ -91,6 +91,16 @@ def mostly_numbers(cells: Cells) -> bool:
     return bool(stored + share * len(text) >= (stored + len(text)) / 2)
 
 
+def truth_values(column: Numerals) -> np.ndarray | None:
+    """A column of TRUE and FALSE as ones and zeros, or None if it holds anything else."""
+    if column.plain is not None:
+        return None
+    values = pc.index_in(pc.ascii_lower(column.text), pa.array(["false", "true"]))
+    if values.null_count > column.text.null_count:
+        return None
+    return values.cast(pa.float64()).to_numpy(zero_copy_only=False)
+
+
 def _place(column: Numerals, name: str, rows: np.ndarray, flags: np.ndarray) -> str:
     """The first flagged cell, for a message."""
     at = int(np.argmax(flags))

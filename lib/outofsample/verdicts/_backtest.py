@@ -36,7 +36,18 @@ class Backtest:
     has_origins : bool
         Whether the table gave the origins.
     clock : Index
-        The distinct dates and origins, in order.
+        The periods, in order. With origins it has every period from the first to the last, used
+        or not, so that `date` less `origin` is `step`.
+    unit : str
+        What a period is called, such as "month".
+    span : tuple of str
+        The first and last date, as text.
+    starts : ndarray or None
+        Each series' first date in the table, before any row was left out.
+    layout : mapping
+        The table's columns that gave the "series", "date", "origin", "fold", "step" and "model".
+    overlap : int
+        Over how many rows the user said that forecasts overlap, whatever the origins show.
     rows : ndarray of int
         The table's row numbers, for messages.
     source : str
@@ -55,6 +66,11 @@ class Backtest:
     step: np.ndarray
     has_origins: bool
     clock: pd.Index
+    unit: str = "period"
+    span: tuple[str, str] = ("", "")
+    starts: np.ndarray | None = None
+    layout: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    overlap: int = 1
     rows: np.ndarray
     source: str = ""
     notes: tuple[str, ...] = ()
