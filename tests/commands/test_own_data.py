@@ -116,7 +116,7 @@ def test_mistakes_are_named(run, save, wide):
     assert "Did you mean 'good'" in error(wide, "--models", "godo")
     assert "given twice" in error(wide, "--models", "base")
     assert "duplicates" in error(pd.concat([wide, wide[5:6]]))
-    assert "gap" in error(wide.drop(wide.index[50]))
+    assert "gap" in error(wide.drop(wide.index[50:70]))
     assert "too few observations: 6" in error(wide[:6])
     assert "for a rival" in error(wide[["y", "base"]])
     assert "squared" in error(wide, "--nested", "--loss", "absolute")
@@ -124,9 +124,9 @@ def test_mistakes_are_named(run, save, wide):
     assert "overlap" in error(wide, "--horizon", "200")
     assert "1e100" in error(wide * 1e200) and "1e-100" in error(wide * 1e-200)
     assert "block_size" in error(wide, "--block-size", "240")
-    assert "unique_id" in error(pd.concat([wide.assign(firm="a"), wide.assign(firm="b")]))
+    assert "unique_id" in error(pd.concat([wide, wide + 1]))
     assert "no column ds" in error(wide.assign(unique_id=[1, 2] * 120).reset_index(drop=True))
-    wide.loc["2001-01", "good"] = np.nan
+    wide.loc["2001-01":"2002-06", "good"] = np.nan
     assert "row 14 (2001-01), column 'good'" in error(wide)
 
 
@@ -186,7 +186,7 @@ def test_predictability_reports_the_library_tests(run, save, wide):
     command = ("predictability", save(frame), "--target", "y", "--predictors")
     assert "'flat' is constant" in run(*command, "good", "flat", status=2)
     assert run(*command, "y", "--json")["predictors"][0]["name"] == "last y"
-    frame.loc["2010-01", "junk"] = np.nan
+    frame.loc["2010-01":"2011-06", "junk"] = np.nan
     save(frame)
     assert "row 122 (2010-01), column 'junk'" in run(*command, "junk", status=2)
 

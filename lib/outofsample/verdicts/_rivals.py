@@ -90,6 +90,8 @@ def _is_off_scale(values: np.ndarray, outcome: np.ndarray, benchmark: np.ndarray
         return False
     values, outcome, benchmark = values[known], outcome[known], benchmark[known]
     usual = max(outcome.std(), np.sqrt(np.mean((benchmark - outcome) ** 2)))
+    if not usual:
+        return False
     low, high = np.percentile(values, [10, 90])
     apart = low > outcome.max() or high < outcome.min()
     shifted = (values - outcome).std() < 0.7 * outcome.std()

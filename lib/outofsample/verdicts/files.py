@@ -48,6 +48,17 @@ def _span(dates: pd.Index) -> tuple[str, str]:
     return (f"row {first}", f"row {last}") if dates.name == "row" else (first, last)
 
 
+def _past_gaps(dates: pd.Index) -> pd.Index:
+    """Months, quarters or years that skip some, as text. The tests refuse such dates otherwise."""
+    if isinstance(dates, pd.PeriodIndex):
+        numbers = dates.asi8
+    elif isinstance(dates, pd.DatetimeIndex) and (dates.is_month_start | dates.is_month_end).all():
+        numbers = dates.year * 12 + dates.month
+    else:
+        return dates
+    return dates.astype(str) if len(set(np.diff(numbers))) > 1 else dates
+
+
 def released_frame(backtest: Backtest) -> pd.DataFrame:
     """A backtest as `compare_forecasts` takes it: see `read_forecasts`."""
     frame = pd.concat([backtest.actual, backtest.forecasts], axis=1)
@@ -66,7 +77,7 @@ def released_frame(backtest: Backtest) -> pd.DataFrame:
             [backtest.names[series], position], names=["series", "period"]
         )
     elif not long or (horizon == 1 and dates.is_unique and dates.is_monotonic_increasing):
-        frame.index = dates
+        frame.index = _past_gaps(dates)
     else:
         frame.index = pd.Index(position, name="forecast")
     frame.attrs = {"horizon": horizon, "span": backtest.span}
@@ -157,7 +168,8 @@ def read_predictors(
     Returns
     -------
     Dataset
-        The frame has the target and then the predictors, each dated as observed.
+        The frame has the target and then the predictors, each dated as observed. Months,
+        quarters or years are periods, or text if some are skipped.
 
     Examples
     --------
@@ -169,5 +181,6 @@ def read_predictors(
         frame, notes = predictor_frame(
             path, str(target), as_names(predictors), date, drop_missing, options
         )
+    frame.index = _past_gaps(frame.index)
     frame.attrs = {"span": _span(frame.index[frame.iloc[:, 0].notna()])}
     return Dataset(frame, source, "user", notes=tuple(notes))
