@@ -23,7 +23,8 @@ def register(subparsers: Any) -> None:
         action="append",
         default=[],
         metavar=("NAME", "VALUE"),
-        help="set a name in the chapter's parameters cell; separate a list with commas",
+        help="set a name in the chapter's parameters cell; separate a list with commas, and "
+        "put an item with a comma outside brackets in quotation marks",
     )
     add_execution_options(parser)
     parser.set_defaults(handler=_handle)
@@ -51,11 +52,16 @@ def _save(text: str, folder: Path, stem: str) -> Path:
     for number in itertools.count(1):
         path = folder / (f"{stem}-{number}.ipynb" if number > 1 else f"{stem}.ipynb")
         try:
-            with path.open("x", encoding="utf-8") as stream:
-                stream.write(text)
+            stream = path.open("x", encoding="utf-8")
         except FileExistsError:
             continue
         break
+    try:
+        with stream:
+            stream.write(text)
+    except BaseException:  # A full disk must not leave an empty notebook behind.
+        path.unlink(missing_ok=True)
+        raise
     return path
 
 

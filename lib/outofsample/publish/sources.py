@@ -10,6 +10,7 @@ from typing import Any
 
 import yaml
 
+from outofsample._lists import split_list
 from outofsample.errors import InputError
 
 PROFILES = ("quick", "book", "paper")
@@ -115,8 +116,7 @@ def _convert(name: str, text: str, default: Any) -> Any:
     if isinstance(default, str):
         return text
     if isinstance(default, list | tuple):
-        items = [item.strip(" '\"") for item in text.strip("[]() ").split(",") if item.strip()]
-        return [_convert(name, item, default[0] if default else "") for item in items]
+        return [_convert(name, item, default[0] if default else "") for item in split_list(text)]
     try:
         if isinstance(default, bool):
             wanted = "true or false"

@@ -15,6 +15,7 @@ from IPython.display import display
 
 from outofsample import parallel
 from outofsample._inputs import one_of
+from outofsample._lists import split_list
 from outofsample.errors import InputError
 from outofsample.report import _judged, _recorded
 from outofsample.report._recorded import Headline
@@ -61,7 +62,7 @@ def as_list(value: Any, kind: Callable[[Any], _Value]) -> list[_Value]:
         try:
             items = json.loads(value)
         except ValueError:
-            items = [part.strip(" '\"") for part in value.strip("[]() ").split(",") if part.strip()]
+            items = split_list(value)
     try:
         return [kind(item) for item in (items if pd.api.types.is_list_like(items) else [items])]
     except (TypeError, ValueError) as error:
