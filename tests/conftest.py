@@ -1,3 +1,5 @@
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -22,6 +24,16 @@ def shared_data():
     if not folder.is_dir():
         pytest.skip("the publishers' files are not in ../shared/data")
     return folder
+
+
+@pytest.fixture(scope="session")
+def built_on_real_data(shared_data, tmp_path_factory):
+    """The whole book on the publishers' files, with the profile that `make record` uses."""
+    out = tmp_path_factory.mktemp("on real data")
+    line = [sys.executable, "-m", "outofsample", "build", "--out", out, "--data-dir", shared_data]
+    done = subprocess.run(line, cwd=ROOT, capture_output=True, encoding="utf-8")
+    assert done.returncode == 0, done.stderr
+    return out
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -116,20 +116,17 @@ def test_a_folder_without_the_data_leaves_the_record_alone(book, tmp_path):
     assert recorded(book) == before
 
 
-@pytest.mark.parametrize(
-    ("name", "old", "new", "is_stale"),
-    [
-        ("firms", "0.666667", "0.666668", False),
-        ("firms", "0.666667", "0.68", True),
-        ("firms", "mean", "median", True),
-        ("claims", ",confirmed", ",not confirmed", True),
-        ("counts", "Table 1,1,1,1", "Table 1,1,1,0", False),
-        ("counts", "Table 1,1,1,1", "Table 1,1,1,3", True),
-        ("counts", "Table 1,1,1", "Table 1,1,0", True),
-    ],
-)
-def test_only_a_real_change_is_stale(book, name, old, new, is_stale):
-    files = recorded(book)
-    assert old in files[name]
-    files[name] = files[name].replace(old, new)
-    assert record.stale(book, {"demo": files}) == [f"demo/{name}.csv"] * is_stale
+def test_the_table_for_the_readme(book):
+    done = run(book, "outofsample.publish.record", "--table")
+    assert done.stdout.splitlines()[2] == "| Demo | 1 of 1 | 0 (0%) | 1 (100%) | 0 (0%) |"
+
+
+def test_recording_one_chapter_keeps_the_rest(book, tmp_path, monkeypatch):
+    shutil.copytree(book / "data", tmp_path / "data")
+    monkeypatch.setenv("OUTOFSAMPLE_BOOK", str(tmp_path))
+    listed = "name,chapter,levels,data,profile\nnew,{},1,d,book\n"
+    record.write(tmp_path, "demo", {"new": ",x\n", "headlines": listed.format("b")}, ["b"])
+    assert set(recorded(tmp_path)) == {*recorded(book), "new"}
+    assert len(recorded(tmp_path)["headlines"].splitlines()) == 4
+    record.write(tmp_path, "demo", {"new": ",x\n", "headlines": listed.format("race")})
+    assert set(recorded(tmp_path)) == {"new", "headlines"}

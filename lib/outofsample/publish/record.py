@@ -15,8 +15,6 @@ from pathlib import Path
 from typing import Any
 
 import nbformat
-import numpy as np
-import pandas as pd
 
 from outofsample._paths import current_book
 from outofsample.datasets.folder import data_folder
@@ -26,8 +24,9 @@ from outofsample.publish import scores
 from outofsample.publish.build import _executed_notebooks
 from outofsample.publish.cache import contents_digest
 from outofsample.publish.errors import BuildError
-from outofsample.publish.outputs import WORK, read_tree, write_whole
-from outofsample.publish.score_pages import derived_name
+from outofsample.publish.outline import contents
+from outofsample.publish.outputs import WORK, write_whole
+from outofsample.publish.score_pages import derived_name, recorded_total
 from outofsample.publish.sources import PROFILES, Source, find_sources, unknown
 from outofsample.report._recorded import HEADLINE, LISTS, rows
 
@@ -154,40 +153,6 @@ def results(
     return files
 
 
-def _differs(name: str, old: str, new: str) -> bool:
-    """Whether a file has changed by more than another processor's arithmetic could explain.
-
-    That can move a number in its last digits, and so tip a cell over the edge of its tolerance.
-    """
-    before, after = (pd.read_csv(io.StringIO(text)) for text in (old, new))
-    if before.shape != after.shape or list(before) != list(after):
-        return True
-    for column in (column for column in before if (name, column) != ("claims", "evidence")):
-        a, b = before[column], after[column]
-        if name == "counts" and column in ("reproduced", "stated"):
-            same = (a - b).abs().sum() <= 1
-        elif a.dtype.kind == b.dtype.kind == "f":
-            scale = np.nanmedian(np.abs(a)) if a.notna().any() else 0
-            same = np.allclose(a, b, rtol=1e-3, atol=1e-3 * scale + 1e-12, equal_nan=True)
-        else:
-            same = a.equals(b)
-        if not same:
-            return True
-    return False
-
-
-def stale(book: Path, files: Mapping[str, Mapping[str, str]]) -> list[str]:
-    """The recorded files of these parts that are missing, left over, or unlike these results."""
-    names = []
-    for part, new in files.items():
-        tree = read_tree(book / "data" / "recorded" / part)
-        old = {name.removesuffix(".csv"): content.decode() for name, content in tree.items()}
-        for name in sorted({*old, *new}):
-            if name not in old or name not in new or _differs(name, old[name], new[name]):
-                names.append(f"{part}/{name}.csv")
-    return names
-
-
 def write(book: Path, part: str, files: Mapping[str, str], chapters: Iterable[str] = ()) -> None:
     """Replace a part's record or, if `chapters` are named, only their headlines."""
     folder, before, files = book / "data" / "recorded" / part, rows(part, "headlines"), dict(files)
@@ -204,8 +169,39 @@ def write(book: Path, part: str, files: Mapping[str, str], chapters: Iterable[st
         (folder / f"{name}.csv").unlink(missing_ok=True)
 
 
+def summary(book: Path) -> dict[str, dict[str, str]]:
+    """The README's columns of recorded counts, by each part's numeral."""
+    lines = {}
+    for part, title in contents(book, {source.part for source in find_sources(book)})[1].items():
+        if not (counts := recorded_total(part)):
+            continue
+        line = {"Judged": f"{counts['judged']:,} of {counts['cells']:,}"}
+        for column, name, whole in [
+            ("As stated", "stated", "judged"),
+            ("As fitted", "reproduced", "judged"),
+            ("Trivial answer", "trivial", "with_trivial"),
+        ]:
+            of = f" of {counts[whole]:,}" * (counts[whole] != counts["judged"])
+            share = counts[name] / max(counts[whole], 1)
+            line[column] = f"{counts[name]:,}{of} ({share:.0%})" if counts[whole] else "–"
+        if counts["stated"] == counts["reproduced"]:
+            line["As fitted"] = "–"
+        lines[title.partition(". ")[0]] = line
+    return lines
+
+
+def _print_summary(book: Path) -> None:
+    lines = [{"Part": part, **line} for part, line in summary(book).items()]
+    if not lines:
+        raise InputError("no counts are recorded yet")
+    for cells in (lines[0], ["---"] * len(lines[0]), *(line.values() for line in lines)):
+        print(f"| {' | '.join(cells)} |")
+
+
 def _record(options: argparse.Namespace) -> None:
     book, data = current_book(), data_folder(options.data_dir)
+    if options.jobs is not None and options.jobs < 1:
+        raise InputError(f"--jobs must be at least 1, not {options.jobs}")
     if not data.is_dir():
         raise InputError(f"there is no data folder at {data}; name one with --data-dir")
     sources = find_sources(book, options.parts)
@@ -235,8 +231,13 @@ def main(arguments: list[str] | None = None) -> int:
     parser.add_argument("--profile", choices=PROFILES, default="book")
     parser.add_argument("--jobs", type=int, help="chapters to execute at once")
     parser.add_argument("--out", type=Path, default=Path("_build/record"), help="for the cache")
+    parser.add_argument("--table", action="store_true", help="only print the README's counts")
+    options = parser.parse_args(arguments)
     try:
-        _record(parser.parse_args(arguments))
+        if options.table:
+            _print_summary(current_book())
+        else:
+            _record(options)
     except (InputError, BuildError) as error:
         print(f"error: {error}", file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1
