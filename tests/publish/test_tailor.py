@@ -1,4 +1,3 @@
-import nbformat
 import pandas as pd
 import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
@@ -27,30 +26,6 @@ def execute(monkeypatch):
         return new_notebook(cells=cells)
 
     return run
-
-
-SECTIONS = (
-    "# Title\n\n## Kept\nOne.\n\n## Empty\nTwo.\n```\n## not a heading\n```",
-    "chapter.glue(used_later=1); chapter.claim('A claim.', None, evidence='none')",
-    "chapter.leave_out('Fetch the data.')",
-    "### Within it\nThree.\n\n## Next\nFour.",
-)
-
-
-def test_an_empty_section_becomes_one_line_and_keeps_its_anchors_and_values(execute):
-    notebook = execute(*SECTIONS)
-    tailor(notebook)
-    nbformat.validate(notebook)
-    line = '<span id="claim"></span>Fetch the data.'
-    sources = [cell.source for cell in notebook.cells]
-    assert sources == ["# Title", "## Kept\nOne.", line, "", "## Next\nFour."]
-    assert [o.metadata.scrapbook.name for o in notebook.cells[3].outputs] == ["used_later"]
-
-
-def test_a_download_keeps_the_code(execute):
-    notebook = execute(*SECTIONS)
-    tailor(notebook, keep_code=True)
-    assert tuple(c.source for c in notebook.cells if c.cell_type == "code") == SECTIONS[1:3]
 
 
 @pytest.mark.parametrize("more", [None, ["short <windows>"]])

@@ -61,7 +61,7 @@ def fill_in_prose(notebook: Any, citations: Citations) -> None:
 
     number_cells(notebook.cells, entry, site=False)
     apply_conditions(notebook, entry.title, site=False)
-    tailor(notebook, keep_code=True)
+    tailor(notebook)
     for cell in (cell for cell in notebook.cells if cell.cell_type == "markdown"):
         text = _TERM_ROLE.sub(r"\1", LINK.sub(from_here, cell.source))
         cell.source = resolve_links(text, page, outline, lambda words, *_: words)
@@ -84,7 +84,7 @@ def as_download(executed: Any, name: str, outline: Outline, citations: Citations
 
     number_cells(notebook.cells, outline.chapters[page], site=False)
     apply_conditions(notebook, name, site=False)
-    tailor(notebook, keep_code=True)
+    tailor(notebook)
     for cell in notebook.cells:
         if cell.cell_type == "markdown":
             text = _TERM_ROLE.sub(r"[\1](../../book/glossary.md)", cell.source)

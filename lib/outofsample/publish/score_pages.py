@@ -213,7 +213,7 @@ def placeholder(what: str, root: str, tables: list[Table], titles: Mapping[str, 
         return "\n\n".join(sections) + "\n"
     own = [table for table in tables if what in ("totals", table.paper)]
     if not own:
-        return "No table of a paper is recomputed in this build.\n"
+        return f"In this build {in_words(own)}.\n"
     if what == "totals":
         return f"In this build {in_words(own)}.\n\n{_totals(own, titles, root)}\n"
     verdicts = _claims(claims, {what: what}, root)

@@ -133,6 +133,8 @@ def count(tables: Iterable[Table]) -> Counter[str]:
 def in_words(tables: Iterable[Table]) -> str:
     counts = count(tables)
     judged, other = counts["judged"], counts["cells"] - counts["judged"]
+    if not counts["cells"]:
+        return "no table of a paper is recomputed"
     if not judged:
         return f"no cell is judged, and {other:,} rest on other data"
     share = counts["reproduced"] / judged

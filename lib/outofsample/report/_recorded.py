@@ -11,8 +11,7 @@ from outofsample._paths import book_data
 from outofsample.errors import InputError
 
 # The keys of an output's metadata under which a chapter leaves things for the build.
-CLAIM, HEADLINE = "outofsample_claim", "outofsample_headline"
-LEFT_OUT, MORE = "outofsample_left_out", "outofsample_more"
+CLAIM, HEADLINE, MORE = "outofsample_claim", "outofsample_headline", "outofsample_more"
 VERDICTS = {True: "confirmed", False: "not confirmed"}
 UNTESTABLE = "untestable on these data"
 # The files that describe a part's record, and their columns. Every other file is a headline.

@@ -132,16 +132,6 @@ class Chapter:
         folded_text = _sentences(text for text in rest if text not in box)
         _glue("data", _sentences(box), {_recorded.MORE: folded_text} if folded_text else {})
 
-    def leave_out(self, line: str) -> None:
-        """Replace the section around this call, which has nothing to show, by a line of Markdown.
-
-        The line should say what is missing and how to get the data for it. The section runs from
-        its heading to the next of the same or a higher level. Its code is still executed, and the
-        cells that it compares still reach the scorecard.
-        """
-        page = {"text/markdown": line, "text/plain": line}
-        display(page, raw=True, metadata={_recorded.LEFT_OUT: line})
-
     def table(
         self,
         frame: pd.DataFrame,
