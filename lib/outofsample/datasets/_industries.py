@@ -1,6 +1,20 @@
-"""Kenneth French's ten industries, from SIC codes."""
+"""Kenneth French's ten industries, and the SIC codes in each."""
 
 import pandas as pd
+
+#: Kenneth French's ten industries: his code for each, and its name.
+INDUSTRIES = {
+    "NoDur": "Consumer non-durables",
+    "Durbl": "Consumer durables",
+    "Manuf": "Manufacturing",
+    "Enrgy": "Energy",
+    "HiTec": "High tech",
+    "Telcm": "Telecom",
+    "Shops": "Wholesale and retail",
+    "Hlth": "Health",
+    "Utils": "Utilities",
+    "Other": "Other",
+}
 
 # The ranges of his definitions. Every other code is "Other".
 _RANGES = {

@@ -40,6 +40,7 @@ _FIRM_FILES = {
     "quarterly": "quarterly_panel",
     "prices": "quarterly_panel",
     "estimates": "quarterly_panel",
+    "link": "quarterly_panel",
 }
 
 

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from outofsample._inputs import whole
+from outofsample.datasets import _compustat
 from outofsample.datasets._catalogue import data_files
 from outofsample.datasets._sec.panels import annual_rows
 from outofsample.datasets.folder import Dataset, source_folder
@@ -33,7 +34,10 @@ _OPTIONAL_NUMBERS = {
 }
 _COLUMNS = [
     Column("firm", "text", ("gvkey", "permno", "ticker", "tic")),
-    Column("year", "date", ("fyear", "datadate", "date")),
+    Column("year", "date", ("fyear",), required=False),
+    Column("datadate", "date", required=False),
+    Column("date", "date", required=False),
+    *_compustat.FORMAT_COLUMNS,
     Column("sector", "text", ("sic", "sich", "industry"), required=False),
     *(Column(name, aliases=others, required=False) for name, others in _OPTIONAL_NUMBERS.items()),
 ]
@@ -90,6 +94,20 @@ class AnnualPanel(Dataset):
 
 def _count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def _by_year(rows: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    """A file's rows with the year as a number, and one for each firm and year."""
+    dated = next((name for name in ("year", "datadate", "date") if name in rows), None)
+    if dated is None:
+        raise InputError("there is no column 'year', nor fyear, datadate or date")
+    rows["year"] = _compustat.years_of(rows[dated])
+    if "datadate" in rows:
+        rows["year"] = rows["year"].fillna(_compustat.years_of(rows["datadate"], fiscal=True))
+        rows = _compustat.one_row_a_year(rows, notes)
+    rows = _compustat.standard_rows(rows, "year", notes)
+    check_unique(rows.astype({"year": "Int64"}), ["firm", "year"])
+    return rows.astype({"year": int})
 
 
 def _profit_rate(rows: pd.DataFrame, notes: list[str]) -> tuple[pd.Series, str]:
@@ -194,12 +212,11 @@ def read_annual_panel(
     ...     read_annual_panel(path).frame["7"].to_dict()
     {2001: 0.1, 2002: 0.15}
     """
-    rows = read_table(path, columns=_COLUMNS, others="drop", unique=["firm", "year"])
+    rows = read_table(path, columns=_COLUMNS, others="drop")
     file, notes = rows.attrs["file"], list(rows.attrs["notes"])
     rows.attrs = {}
     with about(file):
-        rows["year"] = rows["year"].dt.year.astype(int)
-        check_unique(rows, ["firm", "year"])
+        rows = _by_year(rows, notes)
     return _balanced(rows, file, "user", notes, first_year, last_year)
 
 
