@@ -52,7 +52,8 @@ if not (1980 <= start <= 2020 and 1 <= lags <= 24):
 from outofsample.datasets.embedded import load_embedded
 
 macro = load_embedded("fred_md")
-prices = macro.frame.loc[:"2024", "CPIAUCSL"].resample("Q").mean()
+monthly = macro.frame.loc[:"2024", "CPIAUCSL"]
+prices = monthly.groupby(monthly.index.asfreq("Q")).mean()
 inflation = 400 * np.log(prices).diff().dropna()
 print(inflation.tail(4).round(2).to_string())
 

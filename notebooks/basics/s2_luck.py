@@ -56,7 +56,8 @@ from statsmodels.tsa.ar_model import AutoReg
 from outofsample.datasets.embedded import load_embedded
 
 macro = load_embedded("fred_md")
-prices = macro.frame.loc[:"2024", "CPIAUCSL"].resample("Q").mean()
+monthly = macro.frame.loc[:"2024", "CPIAUCSL"]
+prices = monthly.groupby(monthly.index.asfreq("Q")).mean()
 inflation = 400 * np.log(prices).diff().dropna()
 
 
