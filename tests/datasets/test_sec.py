@@ -225,7 +225,9 @@ def test_later_filings_change_earlier_rows_only_by_one_factor_for_splits(real, t
         then = pd.DataFrame(accounts.quarters(every[:count])[0])
         then["eps"] /= share_multiples(every)[count - 1]
         now = quarters[quarters["announced"] <= today]
-        pd.testing.assert_frame_equal(then.fillna(np.nan), now.fillna(np.nan), check_dtype=False)
+        pd.testing.assert_frame_equal(
+            *(x.set_index(["quarter_end", "announced"]).astype(float) for x in (then, now))
+        )
 
 
 @pytest.mark.slow

@@ -106,7 +106,11 @@ class Firms:
             self._end = _link_dates(link, "linkenddt", "2200-01-01")
 
     def _by(self, kind: str, values: pd.Series) -> pd.Series:
-        return _keys(values, kind).map(_lookup(_keys(self._ids[kind], kind), self._labels))
+        """The firm of each value. A price file has millions of rows and few distinct values."""
+        codes, distinct = values.factorize()
+        known = _lookup(_keys(self._ids[kind], kind), self._labels)
+        firms = pd.Categorical(_keys(pd.Series(distinct), kind).map(known).astype(object))
+        return pd.Series(firms.take(codes, allow_fill=True), values.index)
 
     def _linked(self, ids: dict[str, pd.Series], dates: pd.Series) -> pd.Series | None:
         """Each row's firm according to the link file, if that joins the two files."""
@@ -118,7 +122,7 @@ class Firms:
         spans = pd.DataFrame(
             {
                 "key": _keys(sides[theirs], theirs),
-                "firm": self._by(ours, sides[ours]),
+                "firm": self._by(ours, sides[ours]).astype(object),
                 "start": self._start,
                 "end": self._end,
             }
@@ -188,16 +192,18 @@ class Firms:
                 f"which has {self._labels.iloc[0]!r}, going by {how}; the files must name firms "
                 "in the same way"
             )
-        groups = table["date"].groupby([firm, security], sort=True)
+        groups = table["date"].groupby([firm, security], observed=True)
         records = groups.agg(["max", "size"]).sort_values(["max", "size"], ascending=False)
         others = records.index.get_level_values(0).duplicated()
         # Estimates under several codes may be pooled where a link vouches for them; prices never.
         if others.any() and not (how == _LINK and "estimate" in table):
             notes.append(f"Securities left out as a firm's second: {others.sum():,}.")
-            firm = firm.where(firm.map(dict(records.index[~others].tolist())) == security)
+            firm = firm.where(
+                pd.MultiIndex.from_arrays([firm, security]).isin(records.index[~others])
+            )
         matched, every = firm.nunique(), self._labels.nunique()
         if how != "firm" or matched < every:
             notes.append(
                 f"Matched {matched:,} of the {every:,} firms ({matched / every:.0%}), by {how}."
             )
-        return table.assign(firm=firm)[firm.notna()]
+        return table.assign(firm=firm.astype("category"))[firm.notna()]

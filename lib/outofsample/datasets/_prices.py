@@ -75,13 +75,15 @@ def _compounded(table: pd.DataFrame, quoted: pd.Series | None) -> pd.Series:
 
 
 def adjusted_prices(table: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
-    """One column a firm, from the best of the table's columns."""
+    """One column a firm, from the best of the table's columns. Its `firm` is categorical."""
     if "price" not in table and "adj_close" not in table:
         # CRSP repeats a day for each distribution on it.
         table = table.drop_duplicates(
             list(table.columns.intersection(["firm", "date", "prc", "ret"]))
         )
     check_unique(table, ["firm", "date"])
+    # Grouping and pivoting millions of rows is faster by number than by name.
+    names, table = table["firm"].cat.categories, table.assign(firm=table["firm"].cat.codes)
     if "adj_close" in table:
         price = table["adj_close"]
         _refuse(price <= 0, "the price is not positive")
@@ -93,4 +95,5 @@ def adjusted_prices(table: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
         price = _quoted(table.sort_values("date", kind="stable"), notes)
     if price is None:
         raise InputError("there is no column 'price', nor adj_close, ret, prc or prccd")
-    return table[["date", "firm"]].assign(price=price).pivot(index="date", columns="firm")["price"]
+    wide = table[["date", "firm"]].assign(price=price).pivot(index="date", columns="firm")["price"]
+    return wide.rename(columns=names.__getitem__)

@@ -171,4 +171,5 @@ def read_files(
             _refuse(estimates["date"].isna(), "date is empty")
             wanted = ["firm", "quarter_end", "date", "estimate", "analyst"]
             estimates = firms.rows_of(estimates, ibes, remarks).filter(wanted)
+            estimates = estimates.astype({"firm": labels.dtype})
     return quarters, prices, estimates

@@ -150,7 +150,7 @@ def _fundamentals(rows: pd.DataFrame) -> dict[str, pd.Series]:
 def _sectors(rows: pd.DataFrame) -> pd.Series:
     """Each firm's latest label, with SIC codes turned into their divisions."""
     labels = rows.reindex(columns=["firm", "sector"]).groupby("firm")["sector"].last()
-    labels = labels.astype(object).replace({"Financial": "Financial Services"})
+    labels = labels.astype(object).mask(labels.isin(["Financial"]), "Financial Services")
     labels = labels.mask(labels.astype(str).str.lower().isin(["na", "n/a", "#n/a", "nan", "."]))
     codes = pd.to_numeric(labels, errors="coerce")
     if codes.count() <= labels.count() / 2:
