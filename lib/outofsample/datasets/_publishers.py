@@ -126,22 +126,25 @@ def fred(path: Path, name: str, table: str) -> pd.DataFrame:
 
 def fred_md(path: Path, name: str, table: str) -> pd.DataFrame:
     """A FRED-MD vintage, whose first row under the header holds the transformation codes."""
-    body = choose_table(_formats.grids(path), [_DATE])
-    labels = [name_key(cell) for cell in body.columns[0].text[:3].to_pylist()]
-    at = next((at for at, label in enumerate(labels) if label.startswith("transform")), None)
-    if at is None or at + 1 == len(body.rows):
+    for grid in _formats.grids(path):
+        top = grid.filled()[:30]
+        rows = grid.rows(top)
+        labels = [name_key(next(filter(None, row))) for row in rows]
+        at = next((at for at, label in enumerate(labels) if label.startswith("transform")), 0)
+        if 0 < at < len(rows) - 1:
+            break
+    else:
+        choose_table(_formats.grids(path), [_DATE])  # which may find a plainer fault
         raise InputError("there is no row 'Transform:' of codes with data under it")
-
-    def part(rows: np.ndarray, start: int) -> Body:
-        columns = [column.take(rows) for column in body.columns[start:]]
-        return Body(body.names[start:], columns, body.rows[rows], body.delimiter, list(body.notes))
-
-    frame = _series(part(np.arange(at + 1, len(body.rows)), 0), [], "M")
-    codes = convert(part(np.array([at]), 1), []).iloc[0].reindex(frame.columns)
+    frame = _series(choose_table(iter([grid]), [_DATE]), [], "M")
+    header = rows[at - 1 - (labels[at - 1] == "factors")]
+    given = pd.Series(dict(zip(header, rows[at], strict=True))).reindex(frame.columns)
+    codes = pd.to_numeric(given.str.replace(",", "."), errors="coerce")
     if wrong := list(codes.index[~codes.isin(range(1, 8))]):
-        raise InputError(f"row {body.rows[at]} has no code from 1 to 7 for {listing(wrong)}")
-    # Month-first dates are this publisher's habit, and need no remark.
-    frame.attrs["notes"] = tuple(note for note in frame.attrs["notes"] if "month first" not in note)
+        raise InputError(f"row {top[at] + 1} has no code from 1 to 7 for {listing(wrong)}")
+    # Month-first dates and the codes are this publisher's habit, and need no remark.
+    usual = re.compile("month first|with codes")
+    frame.attrs["notes"] = tuple(note for note in frame.attrs["notes"] if not usual.search(note))
     frame.attrs["transform"] = {series: int(code) for series, code in codes.items()}
     return frame
 
