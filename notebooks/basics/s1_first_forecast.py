@@ -161,18 +161,21 @@ for name, (colour, years) in words.items():
 axis.set(
     xlabel="Lags in the model", ylabel="RMSE", xlim=(0, 29), xticks=range(0, 25, 4)
 )
+axis.margins(y=0.12)
 chapter.figure(
     figure,
     caption="More lags always fit the past better. They do not forecast better.",
     alt="The in-sample error falls steadily as lags are added, while the out-of-sample error dips and then climbs.",
     name="overfitting",
 )
-chapter.glue(start=start, best_lags=int(sizes["Out of sample"].idxmin()))
+chapter.glue(start=start, lags=lags, best_lags=int(sizes["Out of sample"].idxmin()))
 
 # %% [markdown]
 # In sample, the largest model is the best. Out of sample, the best has {glue:text}`best_lags` lags.
 # The further coefficients have learnt accidents of the early years that never came again, which is
 # called {term}`overfitting`. So a forecast must be judged on data that played no part in making it.
+# That goes for our own choices too. We keep {glue:text}`lags` lags, because picking the winner of this
+# figure would use the later years to build the model that they are meant to test.
 #
 # ## Replay history, one quarter at a time
 #

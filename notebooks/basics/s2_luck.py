@@ -336,9 +336,18 @@ chapter.glue(
 # The long-run variance removes most of the damage: four periods ahead, false winners fall from
 # {glue:text}`plain_size` to {glue:text}`careful_size`. It does not remove all of it. With 40 forecasts
 # eight periods ahead they are still {glue:text}`short_size`, because so short a sample says little
-# about its own covariances. Treat a p-value near 0.05 from such a sample with suspicion. For your own
-# forecasts, [`outofsample compare`](../../book/guide/your-data.md) uses a more cautious variance.
+# about its own covariances. Treat a p-value near 0.05 from such a sample with suspicion.
 #
+# The library has a more cautious version, which allows for how uncertain the long-run variance is.
+# [`outofsample compare`](../../book/guide/your-data.md) uses it on your own forecasts. Here are both,
+# for the model's year-ahead lead over the historical mean.
+
+# %%
+for method in ("classic", "robust"):
+    test = oos.diebold_mariano(*columns, horizon=4, method=method)
+    print(f"{method:<8} p-value {test.pvalue:.3f}")
+
+# %% [markdown]
 # ## What the test does not settle
 #
 # The test takes two columns of forecasts as given, and asks whether one is more accurate. The five

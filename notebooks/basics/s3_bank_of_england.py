@@ -169,12 +169,12 @@ chapter.glue(
 
 
 # %%
-def compare(table, benchmark, loss="squared"):
+def compare(table, benchmark, **options):
     """The Bank's gain over a benchmark at each horizon, and the test of it."""
     rows = {}
     for h, at in table.set_index("date").groupby("horizon"):
         test = oos.diebold_mariano(
-            at["Outcome"], at[benchmark], at["Bank"], horizon=h + 1, loss=loss
+            at["Outcome"], at[benchmark], at["Bank"], horizon=h + 1, **options
         )
         base = test.details["benchmark_loss"]
         rows[h] = {
@@ -222,12 +222,19 @@ def clear_at(found):
     return f"at horizons {', '.join(map(str, clear[:-1]))} and {clear[-1]}"
 
 
+nowcasts = table[table["horizon"] == 0]
+cautious = {
+    loss: compare(nowcasts, "AR", loss=loss, method="robust").at[0, "p-value"]
+    for loss in ("squared", "absolute")
+}
 at_4 = table[table["horizon"] == 4].set_index("date")
 gains = (at_4["Outcome"] - at_4["AR"]) ** 2 - (at_4["Outcome"] - at_4["Bank"]) ** 2
 squares = (at_4["Outcome"] - at_4["Bank"]) ** 2
 chapter.glue(
     level=f"{100 * size:g}%",
     clear_ar=clear_at(tests["AR"]),
+    robust_squared=f"{cautious['squared']:.3f}",
+    robust_absolute=f"{cautious['absolute']:.3f}",
     clear_walk=clear_at(tests["Random walk"]),
     gain_4=f"{tests['AR'].at[4, 'Gain']:.0%}",
     p_4=tests["AR"].at[4, "p-value"],
@@ -239,9 +246,14 @@ chapter.glue(
 
 # %% [markdown]
 # At the {glue:text}`level` level the Bank beats the autoregression {glue:text}`clear_ar`, and the random
-# walk {glue:text}`clear_walk`. A year ahead it removes {glue:text}`gain_4` of the autoregression's mean
-# squared error, which would be well worth having, and yet the p-value is {glue:text}`p_4`. The running
-# total of the loss differential shows why.
+# walk {glue:text}`clear_walk`. Even that is less firm than it looks, because the large squared errors
+# come in runs. At horizon 0 the cautious version of the test gives a p-value of
+# {glue:text}`robust_squared` against the autoregression. Under absolute loss, where a few quarters count
+# for less, it gives {glue:text}`robust_absolute`.
+#
+# A year ahead the Bank removes {glue:text}`gain_4` of the autoregression's mean squared error, which
+# would be well worth having, and yet the p-value is {glue:text}`p_4`. The running total of the loss
+# differential shows why.
 
 # %% tags=["hide-input"]
 figure, axis = plt.subplots(figsize=(7.5, 2.8))
@@ -339,7 +351,7 @@ print(rmse(calm, names).loc[[0, 2, 4, 8]].round(2))
 # p-value.
 
 # %% tags=["solution"]
-both = {loss: compare(table, "AR", loss) for loss in ("squared", "absolute")}
+both = {loss: compare(table, "AR", loss=loss) for loss in ("squared", "absolute")}
 shown = pd.concat({k: v[["Gain", "p-value"]] for k, v in both.items()}, axis=1)
 chapter.table(shown.loc[:6], caption="The Bank against the autoregression")
 

@@ -208,7 +208,7 @@ class Chapter:
         cells, rules = judge.score(computed, _printed(self.paper, table))
         self._cells += cells.values()
         heading = f"{table}, continued" if self._anchors[_slug(table)] else table
-        record = {
+        record: dict[str, Any] = {
             "anchor": self._anchor(table),
             "caption": caption,
             "cells": [asdict(cell) for cell in cells.values()],
@@ -251,7 +251,7 @@ class Chapter:
         }
         judge = _Judge(self.paper, table, "", judged, tolerance, trivial, fitted, rounding=rounding)
         cells, rules = judge.score(computed, printed)
-        record = {
+        record: dict[str, Any] = {
             "anchor": self._anchor(f"{table} derived"),
             "caption": caption,
             "cells": [],
@@ -369,8 +369,8 @@ class Chapter:
         image, (width, height), area = io.BytesIO(), figure.get_size_inches(), None
         if source and source.recorded:
             caption, strip = f"{source.label} {caption}", 0.25  # inches, above the figure
-            stamp = {"color": GREY, "size": 8, "weight": "bold", "va": "center", "in_layout": False}
-            figure.text(0.01, 1 + strip / 2 / height, "RECORDED RESULT", **stamp)
+            stamp = figure.text(0.01, 1 + strip / 2 / height, "RECORDED RESULT", va="center")
+            stamp.set(color=GREY, fontsize=8, fontweight="bold", in_layout=False)
             height += strip
             area = Bbox.from_bounds(0, 0, width, height)
         figure.savefig(image, format="png", dpi=160, facecolor="white", bbox_inches=area)
