@@ -1,7 +1,8 @@
 """Does this forecast really beat the benchmark?
 
 The tests most people need are importable from here. The rest of the library is in the
-subpackages ``models``, ``inference``, ``simulation``, ``datasets`` and ``report``.
+subpackages ``models``, ``inference``, ``simulation``, ``datasets``, ``tables``, ``verdicts`` and
+``report``.
 """
 
 from importlib import import_module as _import_module
@@ -15,6 +16,7 @@ _HOMES = {
     "TestResult": "results",
     "amihud_hurvich": "inference.predictive_regression",
     "clark_west": "inference.nested",
+    "compare": "verdicts.comparison",
     "diebold_mariano": "inference.accuracy",
     "giacomini_white": "inference.conditional",
     "least_squares_forecasts": "models.least_squares",
@@ -41,6 +43,7 @@ if _TYPE_CHECKING:
     from outofsample.models.least_squares import least_squares_forecasts as least_squares_forecasts
     from outofsample.results import TestResult as TestResult
     from outofsample.tables.reader import read_table as read_table
+    from outofsample.verdicts.comparison import compare as compare
 else:
 
     def __getattr__(name: str) -> object:

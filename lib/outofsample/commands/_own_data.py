@@ -5,7 +5,7 @@ import json
 import math
 import os
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -19,14 +19,26 @@ _READING = ("date", "decimal", "dayfirst", "encoding", "sheet")
 def add_shared_options(parser: argparse.ArgumentParser, *, reps: int) -> None:
     parser.add_argument("file", metavar="FILE", help="a CSV, TSV, Excel, Stata or Parquet file")
     parser.add_argument(
+        "--method",
+        choices=("robust", "classic"),
+        default="robust",
+        help="the calibrated tests, or the papers' own (default: robust)",
+    )
+    parser.add_argument(
+        "--drop-missing",
+        action="store_true",
+        help="go on even if over 5%% of the rows lack a value",
+    )
+    parser.add_argument(
         "--size", type=float, default=0.05, help="significance level of the verdict (default: 0.05)"
     )
     parser.add_argument(
-        "--reps", type=positive, default=reps, help=f"bootstrap draws (default: {reps})"
+        "--reps", type=positive, default=reps, help=f"random draws (default: {reps})"
     )
-    parser.add_argument("--seed", type=int, default=0, help="of the bootstrap (default: 0)")
+    parser.add_argument("--seed", type=int, default=0, help="of the draws (default: 0)")
 
     output = parser.add_argument_group("output")
+    output.add_argument("--details", action="store_true", help="print every table, not just one")
     output.add_argument("--json", action="store_true", help="print JSON and nothing else")
     output.add_argument("--report", metavar="PAGE", help="also write one HTML page, with figures")
 
@@ -82,6 +94,57 @@ def _plain(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
+def respond(
+    args: argparse.Namespace,
+    result: Any,
+    *,
+    file: str,
+    span: tuple[str, str],
+    sample: str,
+    verdict: Sequence[str],
+    notes: Sequence[str],
+    findings: Callable[[], Mapping[str, Any]],
+    tables: Callable[[], Sequence[Any]],
+    chapter: str,
+    parameters: Mapping[str, Any],
+) -> int:
+    """Print the result, and write the page if one was asked for.
+
+    `findings` gives the JSON's own keys and `tables` the terminal's; only one of them is called.
+    """
+    from outofsample.verdicts._summary import as_text, paragraph
+
+    page = None if args.report is None else Path(os.path.expanduser(args.report))
+    if args.json:
+        document = {
+            "version": __version__,
+            "file": file,
+            "verdict": result.verdict,
+            "significant": None if math.isnan(result.pvalue) else result.pvalue <= args.size,
+            "pvalue": result.pvalue,
+            "nobs": result.nobs,
+            "start": span[0],
+            "end": span[1],
+            **findings(),
+            "options": result.choices,
+            "notes": notes,
+        }
+        text = json.dumps(_plain(document), indent=2, allow_nan=False)
+    else:
+        more = "" if args.details else " --details prints the other tables."
+        text = f"{as_text(verdict, tables(), notes)}\n\n{paragraph(f'{file}: {sample}.{more}')}"
+    if page:
+        from outofsample.publish.standalone import write_report
+
+        shared = ("file", "size", "reps", "seed", "method", "drop_missing")
+        given = {name: getattr(args, name) for name in shared}
+        write_report(chapter, {**given, **reading_options(args), **parameters}, page, subject=file)
+    print(text, flush=True)
+    if page:
+        print(f"Wrote {page}", file=sys.stderr)
+    return 0
+
+
 def answer(
     args: argparse.Namespace,
     data: Any,
@@ -92,41 +155,19 @@ def answer(
     chapter: str,
     parameters: Mapping[str, Any],
 ) -> int:
-    """Print the result, and write the page if one was asked for."""
-    from outofsample.verdicts._summary import paragraph
+    """`respond`, for a `Dataset` from `read_predictors`."""
     from outofsample.verdicts.summaries import describe_sample
 
-    notes = [*data.notes, *result.notes]
-    page = None if args.report is None else Path(os.path.expanduser(args.report))
-    if page:
-        from outofsample.publish.standalone import write_report
-
-        shared = {name: getattr(args, name) for name in ("file", "size", "reps", "seed")}
-        given = {**shared, **reading_options(args), **parameters}
-        write_report(chapter, given, page, subject=data.description)
-    if args.json:
-        start, end = data.frame.attrs["span"]
-        undefined = math.isnan(result.pvalue)
-        document = {
-            "version": __version__,
-            "file": data.description,
-            "verdict": result.verdict,
-            "significant": None if undefined else result.pvalue <= args.size,
-            "pvalue": result.pvalue,
-            "nobs": result.nobs,
-            "start": start,
-            "end": end,
-            **findings,
-            "options": result.choices,
-            "notes": notes,
-        }
-        print(json.dumps(_plain(document), indent=2, allow_nan=False))
-    else:
-        blocks = [paragraph(f"{data.description}: {describe_sample(data)}"), *map(repr, tables)]
-        if notes:
-            blocks.append("\n".join(["Notes", *(paragraph(n, "  - ", "    ") for n in notes)]))
-        print(*blocks, "Verdict\n" + paragraph(result.verdict, "  ", "  "), sep="\n\n")
-    if page:
-        sys.stdout.flush()
-        print(f"Wrote {page}", file=sys.stderr)
-    return 0
+    return respond(
+        args,
+        result,
+        file=data.description,
+        span=data.frame.attrs["span"],
+        sample=describe_sample(data),
+        verdict=[result.verdict],
+        notes=[*data.notes, *result.notes],
+        findings=lambda: findings,
+        tables=lambda: tables,
+        chapter=chapter,
+        parameters=parameters,
+    )

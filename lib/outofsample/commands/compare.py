@@ -6,44 +6,62 @@ from typing import Any
 from outofsample.commands._options import positive
 from outofsample.commands._own_data import (
     add_shared_options,
-    answer,
     check_request,
     reading_options,
-    warn_of_wait,
+    respond,
 )
+
+# The options that the function and the chapter take under the same names.
+_OPTIONS = (
+    *("actual", "benchmark", "models", "nested", "horizon", "loss", "losses", "scale"),
+    *("series", "origin", "model_column", "history", "season", "mcs_size", "block_size"),
+)
+_SHARED = ("method", "drop_missing", "size", "reps", "seed")
+
+
+def _steps(text: str) -> int:
+    return 0 if text == "0" else positive(text)
 
 
 def register(subparsers: Any) -> None:
     summary = "test whether the forecasts in your file beat a benchmark"
     layout = (
-        "The file has one row a date and one column a forecast, or the long layout of a "
-        "cross-validation: unique_id, ds, cutoff, the outcome and the forecasts."
+        "The file has a row a date and a column a forecast, or is the backtest of a tool such as "
+        "statsforecast, with columns for the series, the origin and the date."
     )
     parser = subparsers.add_parser("compare", help=summary, description=summary, epilog=layout)
-    parser.add_argument("--actual", required=True, metavar="COL", help="what happened")
-    parser.add_argument("--benchmark", required=True, metavar="COL", help="the forecast to beat")
-    parser.add_argument(
-        "--models",
-        nargs="+",
-        action="extend",
-        default=[],
-        metavar="COL",
-        help="the rivals (default: every other column of numbers)",
-    )
+    names: dict[str, Any] = {"nargs": "+", "action": "extend", "default": [], "metavar": "COL"}
+    outcome = parser.add_mutually_exclusive_group(required=True)
+    outcome.add_argument("--actual", metavar="COL", help="what happened")
+    outcome.add_argument("--losses", action="store_true", help="the columns already hold losses")
+    parser.add_argument("--benchmark", required=True, metavar="NAME", help="the forecast to beat")
+    parser.add_argument("--models", **names, help="the rivals (default: every other forecast)")
     parser.add_argument(
         "--nested", action="store_true", help="each rival is the benchmark plus estimated terms"
     )
     parser.add_argument(
         "--horizon",
-        type=positive,
+        type=_steps,
         metavar="H",
-        help="periods ahead (default: 1; with a cutoff column, all steps pooled)",
+        help="periods ahead (default: 1; in a file with origins, all steps pooled)",
     )
     parser.add_argument(
         "--loss",
-        choices=("squared", "absolute"),
         default="squared",
-        help="the error that the tests compare (default: squared)",
+        help="squared (the default), absolute, qlike, log, pinball:Q or quantile",
+    )
+    parser.add_argument(
+        "--scale",
+        choices=("series", "none"),
+        help="let every series count alike (the robust default), or pool them as they stand",
+    )
+    parser.add_argument("--history", metavar="FILE", help="the training data, for MASE and RMSSE")
+    parser.add_argument(
+        "--season",
+        type=positive,
+        default=1,
+        metavar="M",
+        help="their naive forecast's lag (default: 1)",
     )
     parser.add_argument(
         "--mcs-size",
@@ -56,8 +74,12 @@ def register(subparsers: Any) -> None:
         "--block-size",
         type=positive,
         metavar="ROWS",
-        help="mean bootstrap block (default: twice the horizon, and at least 4)",
+        help="the classic method's mean bootstrap block (default: twice the horizon, at least 4)",
     )
+    layout_options = parser.add_argument_group("a layout that is ambiguous")
+    layout_options.add_argument("--series", **names, help="the columns that name a series")
+    layout_options.add_argument("--origin", metavar="COL", help="when each forecast was made")
+    layout_options.add_argument("--model-column", metavar="COL", help="the column of model names")
     add_shared_options(parser, reps=5000)
     parser.set_defaults(handler=_handle)
 
@@ -72,48 +94,53 @@ def _spa(test: Any) -> dict[str, Any] | None:
     }
 
 
-def _handle(args: argparse.Namespace) -> int:
-    check_request(args)
+def _records(table: Any) -> list[dict[str, Any]] | None:
+    if table is None:
+        return None
+    return table.rename_axis(["name", *table.index.names[1:]]).reset_index().to_dict("records")
 
-    from outofsample.verdicts.comparison import compare_forecasts
-    from outofsample.verdicts.files import read_forecasts
-    from outofsample.verdicts.summaries import comparison_tables
 
-    columns = {name: getattr(args, name) for name in ("actual", "benchmark", "models", "horizon")}
-    options = {name: getattr(args, name) for name in ("nested", "loss", "mcs_size", "block_size")}
-    data = read_forecasts(args.file, **columns, **reading_options(args))
-    frame = data.frame
-    warn_of_wait(args, len(frame))
-    result = compare_forecasts(
-        frame.iloc[:, 0],
-        frame.iloc[:, 1],
-        frame.iloc[:, 2:],
-        horizon=frame.attrs["horizon"],
-        size=args.size,
-        reps=args.reps,
-        seed=args.seed,
-        **options,
-    )
-    findings = {
-        "series": result.spa.choices.get("firms", 1),
+def _findings(args: argparse.Namespace, result: Any) -> dict[str, Any]:
+    return {
+        "series": len(result._race.backtest.names),
         "actual": args.actual,
         "benchmark": args.benchmark,
+        "winners": result.winners,
+        "tested_over": result.spa.choices.get("over"),
+        "detectable_gain": result.detectable_gain,
         "pairwise": {
             "test": result.test,
             "alternative": "model" if args.nested else "two-sided",
             "reason": result.reason,
         },
-        "forecasts": result.table.reset_index(names="name").to_dict("records"),
+        "forecasts": _records(result.table),
         "spa": _spa(result.spa),
         "spa_adjusted": _spa(result.spa_adjusted),
         "mcs": {"included": result.mcs.included, "excluded": result.mcs.excluded},
+        "by_horizon": _records(result.by_horizon),
+        "diagnostics": _records(result.diagnostics),
+        "coverage": _records(result.coverage),
     }
-    return answer(
+
+
+def _handle(args: argparse.Namespace) -> int:
+    check_request(args)
+
+    from outofsample.verdicts.comparison import compare
+
+    options = {name: getattr(args, name) for name in _OPTIONS}
+    shared = {name: getattr(args, name) for name in _SHARED}
+    result = compare(args.file, **options, **shared, **reading_options(args))
+    return respond(
         args,
-        data,
         result,
-        findings=findings,
-        tables=comparison_tables(result),
+        file=result._race.backtest.source,
+        span=result._race.backtest.span,
+        sample=result.sample,
+        verdict=result._lines,
+        notes=result.notes,
+        findings=lambda: _findings(args, result),
+        tables=lambda: result.summaries(*([] if args.details else ["main"])),
         chapter="compare",
-        parameters={**columns, **options},
+        parameters={name: value for name, value in options.items() if value is not None},
     )

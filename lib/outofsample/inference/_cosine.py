@@ -84,6 +84,32 @@ class Waves:
         pvalue = np.where((mean == 0) & (error == 0), np.nan, special.stdtr(degrees, -statistic))
         return Ratios(mean, error, degrees, statistic, pvalue)
 
+    def savings(self, level: float | np.ndarray, ratios: Ratios | None = None) -> np.ndarray:
+        """The share of the first column's mean that each other saves, with Fieller's interval.
+
+        The rows are the estimate and the two ends, each of which errs with probability `level`.
+        An interval holds zero exactly when the test of the difference does not reject.
+        """
+        gaps = self.against(0).rows[:, 1:] / self.rows[0, 0]
+        base = self.rows[1:, :1] / self.rows[0, 0]
+        degrees = (ratios or self.of(gaps).ratios()).degrees
+        used = (np.arange(len(base))[:, None] < degrees) / degrees
+        used = used * special.stdtrit(degrees, level) ** 2
+        # The shares g that the data allow are those with a g² - 2 b g + c at most zero.
+        a = 1 - (used * base**2).sum(axis=0)
+        b = gaps[0] - (used * base * gaps[1:]).sum(axis=0)
+        c = gaps[0] ** 2 - (used * gaps[1:] ** 2).sum(axis=0)
+        root, margin = (
+            np.sqrt(np.maximum(b**2 - a * c, 0)),
+            np.sqrt(np.maximum(gaps[0] ** 2 - c, 0)),
+        )
+        # If the benchmark's own mean is in doubt, that interval grows without bound. It then gives
+        # way to the interval of the difference, as a share of the loss that the benchmark had.
+        ends = np.where(
+            a > 0.25, [b - root, b + root] / np.maximum(a, 0.25), gaps[0] + [-margin, margin]
+        )
+        return np.array([gaps[0], ends[0], np.minimum(ends[1], 1)])
+
 
 def waves(values: np.ndarray, *, overlap: int = 1, ordered: bool = True) -> Waves:
     """Transform a series, or a table with a row an observation. It needs at least two rows.

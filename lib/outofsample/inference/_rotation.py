@@ -14,7 +14,8 @@ from scipy import special
 
 from outofsample.inference._cosine import Ratios, Waves
 
-_HOPELESS = 0.975  # a column whose own p-value is above this is clearly negative
+# A column counts as a try unless its own p-value is above this.
+_FAMILIES = {"lower": 0.5, "consistent": 0.975, "upper": 1.0}
 
 
 class _Rotations:
@@ -75,9 +76,19 @@ def _bounded(share: float, pvalue: float, tests: int) -> float:
     return min(max(share, pvalue), tests * pvalue, 1.0)
 
 
-def step_down(sample: Waves, *, size: float = 0.05, reps: int = 5000, seed: int = 0) -> StepDown:
-    """Test every column. Clearly negative ones do not count as tries (as in Hansen, 2005)."""
-    ratios = sample.ratios()
+def step_down(
+    sample: Waves,
+    *,
+    size: float = 0.05,
+    reps: int = 5000,
+    seed: int = 0,
+    ratios: Ratios | None = None,
+) -> StepDown:
+    """Test every column. Clearly negative ones do not count as tries (as in Hansen, 2005).
+
+    With `ratios`, from tests made apart, `sample` only shows how alike the columns are.
+    """
+    ratios = ratios or sample.ratios()
     own, adjusted = ratios.pvalue, np.full(len(ratios.pvalue), np.nan)
     order = np.argsort(own, kind="stable")[: np.count_nonzero(~np.isnan(own))]
     if not order.size:
@@ -106,9 +117,6 @@ def step_down(sample: Waves, *, size: float = 0.05, reps: int = 5000, seed: int 
         level = min(max(level, size / (len(tries) - won)), size, own[order[won]] * (1 - 1e-9))
         level = max(level, own[order[won - 1]] * (1 + 1e-9)) if won else level
     return StepDown(ratios, adjusted, pvalues, float(level))
-
-
-_FAMILIES = {"lower": 0.5, "consistent": _HOPELESS, "upper": 1.0}
 
 
 def confidence_set(

@@ -5,6 +5,7 @@ import math
 import re
 import textwrap
 import unicodedata
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -95,3 +96,19 @@ def summary(caption: str, table: pd.DataFrame, note: str, **columns: tuple[str, 
         for key, (heading, form) in columns.items()
     }
     return Summary(caption, pd.DataFrame(cells, table.index.rename(None)), note)
+
+
+def as_text(verdict: Sequence[str], tables: Sequence[Summary], notes: Sequence[str]) -> str:
+    """An answer for a terminal: the verdict, then the tables, then the notes."""
+    blocks = ["\n".join(map(paragraph, verdict)), *map(repr, tables)]
+    if notes:
+        blocks.append("\n".join(["Notes", *(paragraph(note, "  - ", "    ") for note in notes)]))
+    return "\n\n".join(blocks)
+
+
+def as_html(verdict: Sequence[str], tables: Sequence[Summary], notes: Sequence[str]) -> str:
+    """The same for a notebook."""
+    lines = "".join(f"<p>{html.escape(line)}</p>" for line in verdict)
+    listed = "".join(f"<li>{html.escape(note)}</li>" for note in notes)
+    body = "".join(table._repr_html_() for table in tables) + f"<ul>{listed}</ul>" * bool(notes)
+    return f'<div class="oos-answer tex2jax_ignore mathjax_ignore">{lines}{body}</div>'

@@ -1,28 +1,28 @@
 """A whole comparison of rival forecasts with a benchmark, ending in a verdict."""
 
-import math
-from collections.abc import Hashable, Mapping
-from dataclasses import dataclass
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from outofsample._inputs import Data, align, as_frame, between, label, one_of, whole
+from outofsample._inputs import Data, between, one_of, whole
 from outofsample.errors import InputError
-from outofsample.inference._losses import Losses
-from outofsample.inference._means import tail_probability
-from outofsample.inference.accuracy import diebold_mariano
-from outofsample.inference.direction import pesaran_timmermann
-from outofsample.inference.multiple import MCSResult, SPAResult, _mcs, _spa
-from outofsample.inference.nested import clark_west
-from outofsample.inference.variance import default_lags
-from outofsample.results import Result
-from outofsample.verdicts._wording import p_text, percent, some
+from outofsample.verdicts._backtest import Backtest
+from outofsample.verdicts._findings import FEWEST_ROWS, Settings, default_block
+from outofsample.verdicts._line_up import from_columns
+from outofsample.verdicts._observations import History, read_history
+from outofsample.verdicts._race import Race, race_of
+from outofsample.verdicts._reading import read_backtest
+from outofsample.verdicts._result import ComparisonResult
+from outofsample.verdicts._robust import robust
+from outofsample.verdicts._scale_free import scaled_errors, win_rate_and_skill
+from outofsample.verdicts._scores import LossFunction, column, score
+from outofsample.verdicts._units import Cells, as_holdout, rows_of_overlap, units_of
+from outofsample.verdicts._wording import some
 
-__all__ = ["ComparisonResult", "compare_forecasts"]
+__all__ = ["ComparisonResult", "compare", "compare_forecasts"]
 
-_FEWEST = 10
 _WHY_CLARK_WEST = (
     "Each rival is said to be the benchmark plus estimated terms, so the pairwise test is "
     "Clark-West (one-sided). It allows for the noise of estimating those terms, which makes "
@@ -35,140 +35,228 @@ _WHY_DIEBOLD_MARIANO = (
 )
 
 
-@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class ComparisonResult(Result):
-    """What `compare_forecasts` returns.
-
-    Attributes
-    ----------
-    table : pandas.DataFrame
-        A row a forecast, the benchmark first: ``mspe``, ``rmspe``, ``mae``, ``r2``; the pairwise
-        ``statistic`` and ``pvalue``; the sign test's ``hit_rate``, ``chance_rate``,
-        ``sign_statistic`` and ``sign_pvalue``; ``mcs_pvalue`` and ``in_mcs``.
-    test, reason : str
-        The name of the pairwise test, and why it is the one used.
-    spa : SPAResult
-    spa_adjusted : SPAResult or None
-        For nested rivals, the same test on losses with Clark and West's adjustment.
-    mcs : MCSResult
-    pvalue : float
-        What the verdict rests on: that of `spa_adjusted` if there is one, else that of `spa`.
-    verdict : str
-    notes : tuple of str
-        The sentences of `note`, one caution each.
-    """
-
-    table: pd.DataFrame
-    test: str
-    reason: str
-    spa: SPAResult
-    spa_adjusted: SPAResult | None
-    mcs: MCSResult
-    pvalue: float
-    verdict: str
-    notes: tuple[str, ...]
-
-    def _findings(self) -> Mapping[str, Any]:
-        return {"p-value": self.pvalue, "Verdict": self.verdict}
+def _accuracy(race: Race) -> pd.DataFrame:
+    backtest, rows = race.backtest, len(race.backtest.series)
+    mspe, mae = np.full((2, len(race.names)), np.nan)
+    if backtest.actual is not None:
+        for k in range(len(race.names)):
+            errors = backtest.actual.to_numpy() - column(backtest, k)
+            mspe[k], mae[k] = errors @ errors / rows, np.abs(errors, out=errors).mean()
+    r2 = 1 - mspe / mspe[0] if mspe[0] > 0 else np.nan
+    figures = {"mspe": mspe, "rmspe": np.sqrt(mspe), "mae": mae, "r2": r2}
+    return pd.DataFrame(figures, race.names)
 
 
-def _line_up(
-    actual: Data, benchmark: Data, models: Data, horizon: int
-) -> tuple[pd.Series, pd.DataFrame]:
-    """The outcomes, and the forecasts with the benchmark first."""
-    panel = getattr(getattr(actual, "index", None), "nlevels", 1) > 1
-    needed = _FEWEST if panel else max(_FEWEST, 2 * horizon, default_lags(horizon) + 2)
-    if panel:
-        y = as_frame("actual", actual).iloc[:, 0]
-        base, rivals = as_frame("benchmark", benchmark), as_frame("models", models)
-        if not (base.index.equals(y.index) and rivals.index.equals(y.index)):
-            raise InputError("in a panel, actual, benchmark and models must have the same index")
+def _run(
+    backtest: Backtest,
+    *,
+    method: str,
+    scale: str | None,
+    nested: bool,
+    loss: str | LossFunction,
+    size: float,
+    mcs_size: float,
+    reps: int,
+    block_size: float | None,
+    seed: int,
+    history: History | None = None,
+    season: int = 1,
+) -> ComparisonResult:
+    is_robust = one_of("method", method, ("robust", "classic")) == "robust"
+    scale = one_of("scale", scale or ("series" if is_robust else "none"), ("series", "none"))
+    if scale == "series" and not is_robust:
+        raise InputError("the classic method pools the series as they stand; leave out --scale")
+    if one_of("nested", nested, (True, False)) and (loss != "squared" or backtest.actual is None):
+        raise InputError("the test for nested forecasts needs forecasts and the squared loss")
+    if (rows := len(backtest.series)) < FEWEST_ROWS:
+        raise InputError(f"too few observations: {rows}, and {FEWEST_ROWS} are needed")
+    holdout = as_holdout(backtest) if is_robust else None
+    overlap, backtest = rows_of_overlap(backtest), holdout or backtest
+    block = default_block(overlap, rows) if block_size is None else block_size
+    between("block_size", block, 0, rows)
+    settings = Settings(
+        nested=bool(nested),
+        overlap=overlap,
+        size=between("size", size, 0, 1),
+        mcs_size=between("mcs_size", mcs_size, 0, 1),
+        reps=whole("reps", reps, 2),
+        block_size=block,
+        seed=whole("seed", seed, 0),
+    )
+    units = units_of(Cells.of(backtest), holdout is not None)
+    race = race_of(backtest, score(backtest, loss), units, scale)
+    if is_robust:
+        found = robust(race, settings)
     else:
-        y, base, rivals = align(
-            actual=actual, benchmark=benchmark, models=models, tables=["models"], minimum=1
-        )
-    if len(y) < needed:
-        overlap = f" when forecasts overlap over {horizon}" if needed > _FEWEST else ""
-        raise InputError(f"too few observations: {len(y)}, and {needed} are needed{overlap}")
-    name = label(benchmark, "benchmark")
-    if name in rivals.columns or rivals.shape[1] == 0:
-        raise InputError(f"models must hold at least one rival, and none called {name!r}")
-    values = np.column_stack([base, rivals])
-    return y, pd.DataFrame(values, y.index, [name, *rivals.columns])
+        from outofsample.verdicts._classic import classic  # compiles kernels
 
+        found = classic(race, settings)
 
-def _verdict(
-    table: pd.DataFrame, test: SPAResult, mcs: MCSResult, nested: bool, loss: str, size: float
-) -> str:
-    benchmark, count = some(table.index[:1]), len(table) - 1
-    means, strongest = mcs.mean_losses, some([test.best])
-    among = f"allowing for the {count:,} rivals tried" if count > 1 else "one-sided"
-    evidence = f"({p_text(test.pvalue)}, {among})"
-
-    def record(name: Hashable) -> str:
-        if means.iloc[0] == 0:
-            return f"its mean {loss} error is not zero, as the benchmark's is"
-        change = means[name] / means.iloc[0] - 1
-        way = "lower" if change < 0 else "higher"
-        return f"its mean {loss} error is {percent(abs(change))} {way}"
-
-    if math.isnan(test.pvalue):
-        return f"No verdict: no rival's errors differ from those of {benchmark}."
-    if test.pvalue <= size and nested:
-        beats = means[test.best] < means.iloc[0]
-        return (
-            f"Yes. What {strongest} adds to {benchmark} has predictive power {evidence}"
-            + (", and " if beats else ". It has not paid off as a forecast, however: ")
-            + f"{record(test.best)}."
-        )
-    if test.pvalue <= size:
-        return (
-            f"Yes. {strongest} beats {benchmark} by more than luck would explain {evidence}: "
-            f"{record(test.best)}."
-        )
-    best = means.iloc[1:].idxmin()
-    if means[best] >= means.iloc[0]:
-        text = f"No. No rival was more accurate than {benchmark}"
-        text += f", and what they add to it is not significant {evidence}." if nested else "."
-    else:
-        text = (
-            f"Not shown. {some([best])} did better than {benchmark} ({record(best)}), but "
-            f"that could be luck: it is not significant at {100 * size:g}% {evidence}."
-        )
-    alone = table.index[(table["pvalue"] <= size) & (table["statistic"] > 0)]
-    if len(alone):
-        flaw = "ignores the search" if count > 1 else "estimates its standard error another way"
-        text += f" The pairwise test, which {flaw}, does favour {some(alone)}."
-    return text
-
-
-def _cautions(table: pd.DataFrame, y: pd.Series, series: int, horizon: int) -> list[str]:
-    notes = []
-    if series > 1:
-        notes.append(
-            f"The {series:,} series are pooled, so those with large errors count the most. The "
-            "panel bootstrap takes them to be independent: shocks that they share make its "
-            "p-values too small."
-        )
-    if horizon > 1:
-        notes.append(f"The tests of accuracy allow for errors that overlap over {horizon} rows.")
-    if max(series, len(y) / horizon) < 40:
-        notes.append(
-            f"With {len(y)} forecasts{' that overlap' * (horizon > 1)}, the bootstrap tests tend "
-            "to reject too often. Take their p-values as rough."
-        )
-    undefined = table.index[table["sign_pvalue"].isna()]
-    if (y > 0).nunique() == 1:
-        notes.append("The outcome never changes sign, so there is no Pesaran-Timmermann sign test.")
-    elif len(undefined):
-        notes.append(f"A forecast that never changes sign has no sign test: {some(undefined)}.")
-    if len(undefined) < len(table) and (horizon > 1 or series > 1):
-        notes.append("The sign test takes the rows to be independent, and may reject too often.")
+    notes = [*backtest.notes, *race.score.notes, *found.notes]
+    first = ["statistic", "pvalue", "hit_rate", "chance_rate", "sign_statistic", "sign_pvalue"]
+    more = {
+        "mcs_pvalue": found.mcs.pvalues.to_numpy(),
+        "in_mcs": race.names.isin(found.mcs.included),
+        "loss": race.totals.sum(axis=0) / rows,
+        **{key: values.to_numpy() for key, values in found.table.items() if key not in first},
+        **(win_rate_and_skill(race) if len(backtest.names) > 1 else {}),
+        **(scaled_errors(race, history, season, notes) if history is not None else {}),
+    }
+    table = pd.concat([_accuracy(race), found.table[first], pd.DataFrame(more, race.names)], axis=1)
     if len(perfect := table.index[table["mspe"] == 0]):
         notes.append(
             f"{some(perfect[:1])} equals the outcome in every row. Is it really a forecast?"
         )
-    return notes
+    if is_robust and block_size is not None:
+        notes.append("The block size has no effect here; it belongs to --method classic.")
+    if (1 + reps) * min(size, mcs_size) < 1:
+        notes.append(f"{reps} draws are too few for a p-value near {min(size, mcs_size):g}.")
+
+    decisive, name = found.spa_adjusted or found.spa, race.names[0]
+    return ComparisonResult(
+        name="Comparison of forecasts",
+        null=f"what the rivals add to {name} has no predictive power" if nested else decisive.null,
+        alternative="what one of them adds does" if nested else decisive.alternative,
+        table=table,
+        test="Clark-West" if nested else "Diebold-Mariano",
+        reason=f"{_WHY_CLARK_WEST if nested else _WHY_DIEBOLD_MARIANO} {found.errors}".strip(),
+        spa=found.spa,
+        spa_adjusted=found.spa_adjusted,
+        mcs=found.mcs,
+        pvalue=decisive.pvalue,
+        verdict=" ".join(found.lines),
+        winners=found.winners if is_robust else [decisive.best] * (decisive.pvalue <= size),
+        detectable_gain=found.detectable_gain,
+        by_horizon=found.by_horizon,
+        nobs=rows,
+        choices={
+            "nested": settings.nested,
+            "horizon": overlap,
+            "loss": race.score.name,
+            "size": settings.size,
+            "mcs_size": settings.mcs_size,
+            "reps": reps,
+            "block_size": block,
+            "seed": seed,
+            "method": method,
+            "scale": scale,
+        },
+        note=" ".join(notes),
+        notes=tuple(notes),
+        _lines=found.lines,
+        _race=found.race,
+    )
+
+
+def compare(
+    table: Any,
+    *,
+    actual: str | None = None,
+    benchmark: str,
+    models: Sequence[str] = (),
+    method: str = "robust",
+    nested: bool = False,
+    horizon: int | None = None,
+    loss: str | LossFunction = "squared",
+    losses: bool = False,
+    scale: str | None = None,
+    series: Sequence[str] = (),
+    origin: str | None = None,
+    model_column: str | None = None,
+    drop_missing: bool = False,
+    history: Any = None,
+    season: int = 1,
+    size: float = 0.05,
+    mcs_size: float = 0.10,
+    reps: int = 5000,
+    block_size: float | None = None,
+    seed: int = 0,
+    **reading: Any,
+) -> ComparisonResult:
+    """Ask whether any forecast in a backtest beats a benchmark, as ``outofsample compare`` does.
+
+    Parameters
+    ----------
+    table : pandas or polars DataFrame, or path
+        A row for each outcome, or for each series, origin and date. The layout is inferred.
+    actual, benchmark : str
+        The column of outcomes, and the forecast to beat.
+    models : sequence of str
+        The rivals. By default, every other forecast in the table.
+    method : {"robust", "classic"}
+        The calibrated tests, or the papers' own, which say Yes too often on dependent data.
+    nested : bool
+        Whether each rival is the benchmark plus estimated terms.
+    horizon : int, optional
+        Periods ahead. Of a table with several steps it keeps that one; by default all are pooled.
+    loss : str or callable
+        ``squared``, ``absolute``, ``qlike``, ``log``, ``pinball:Q`` or ``quantile``; or a
+        function of the outcomes and one forecast, as arrays, that returns a loss for each row.
+    losses : bool
+        The table holds losses and not forecasts, and has no `actual`.
+    scale : {"series", "none"}, optional
+        Whether each series' losses are divided by their usual size. The robust method's are.
+    series, origin, model_column : str, optional
+        The columns that name the series, the origin and the model, where these are ambiguous.
+    drop_missing : bool
+        Go on even if more than 5% of the rows lack a value.
+    history : DataFrame or path, optional
+        The training data, for MASE and RMSSE against a naive forecast from `season` periods back.
+    size, mcs_size : float
+        The significance level of the verdict, and that of the model confidence set.
+    reps, seed : int
+        The random draws that allow for the number of rivals.
+    block_size : float, optional
+        For the classic method, as in `compare_forecasts`.
+    **reading
+        `date`, and `decimal`, `dayfirst`, `encoding` and `sheet` as in `read_table`.
+
+    Returns
+    -------
+    ComparisonResult
+
+    Examples
+    --------
+    >>> from outofsample.verdicts.files import example_file
+    >>> result = compare(example_file("cross_validation"), actual="y", benchmark="HistoricAverage")
+    >>> result.winners[0], result.views
+    ('Naive', ('forecasts', 'running', 'gains', 'horizons', 'series'))
+    """
+    if losses and (actual is not None or loss != "squared" or history is not None):
+        raise InputError("a table of losses takes no --actual, --loss or --history")
+    if not losses and actual is None:
+        raise InputError("name the column of outcomes with --actual, or give --losses")
+    if whole("season", season) != 1 and history is None:
+        raise InputError("--season is for MASE and RMSSE, which need --history")
+    backtest = read_backtest(
+        table,
+        actual=actual,
+        benchmark=benchmark,
+        models=models,
+        horizon=horizon,
+        series=series,
+        origin=origin,
+        model_column=model_column,
+        drop_missing=drop_missing,
+        **reading,
+    )
+    formats = {
+        name: reading[name] for name in ("decimal", "dayfirst", "encoding") if name in reading
+    }
+    return _run(
+        backtest,
+        method=method,
+        scale=scale,
+        nested=nested,
+        loss=loss,
+        size=size,
+        mcs_size=mcs_size,
+        reps=reps,
+        block_size=block_size,
+        seed=seed,
+        history=None if history is None else read_history(history, backtest, **formats),
+        season=season,
+    )
 
 
 def compare_forecasts(
@@ -178,32 +266,30 @@ def compare_forecasts(
     *,
     nested: bool = False,
     horizon: int = 1,
-    loss: str = "squared",
+    loss: str | LossFunction = "squared",
     size: float = 0.05,
     mcs_size: float = 0.10,
     reps: int = 5000,
     block_size: float | None = None,
     seed: int = 0,
+    method: str = "robust",
+    scale: str | None = None,
 ) -> ComparisonResult:
-    """Ask whether any of several forecasts beats a benchmark, as ``outofsample compare`` does.
+    """The same as `compare`, for forecasts that are held as separate series.
 
     Parameters
     ----------
     actual, benchmark : array_like, shape (P,)
     models : DataFrame or array_like, shape (P, K)
         The rivals. All three are dated by the outcome. If they share a two-level index
-        (series, period), every standard error comes from the panel bootstrap.
-    nested : bool
-        Whether each rival is the benchmark plus estimated terms.
+        (series, period) they are a panel.
     horizon : int
         Periods ahead at which the forecasts were made.
-    loss : {"squared", "absolute"}
-        What the tests compare. Nested rivals need the squared error.
-    size, mcs_size : float
-        The significance level of the verdict, and that of the model confidence set.
-    reps, block_size, seed
-        As in `spa`. The default block is twice the horizon and at least 4, but no more than a
-        third of the sample.
+    block_size : float, optional
+        The mean block of the classic method's bootstrap. The default is twice the horizon and
+        at least 4, but no more than a third of the sample.
+    nested, loss, size, mcs_size, reps, seed, method, scale
+        As in `compare`.
 
     Returns
     -------
@@ -216,86 +302,15 @@ def compare_forecasts(
     >>> compare_forecasts(signal + noise, np.zeros(200), rivals).verdict
     "Yes. 'informed' beats 'benchmark' by more than luck would explain ..."
     """
-    horizon, size = whole("horizon", horizon), between("size", size, 0, 1)
-    mcs_size = between("mcs_size", mcs_size, 0, 1)
-    one_of("nested", nested, (True, False))
-    if one_of("loss", loss, ("squared", "absolute")) != "squared" and nested:
-        raise InputError("the test for nested forecasts needs the squared loss")
-    y, forecasts = _line_up(actual, benchmark, models, horizon)
-    if block_size is None:
-        block_size = min(max(4, 2 * horizon), len(y) // 3)
-    between("block_size", block_size, 0, len(y))
-    name, outcome, values = forecasts.columns[0], y.to_numpy(), forecasts.to_numpy()
-    errors = outcome[:, None] - values
-
-    def resample(losses: np.ndarray) -> Losses:
-        return Losses(pd.DataFrame(losses, y.index, forecasts.columns), reps, block_size, seed)
-
-    sample = resample(errors**2 if loss == "squared" else np.abs(errors))
-    spa, mcs = _spa(sample, name), _mcs(sample, mcs_size)
-    adjusted = _spa(resample(errors**2 - (values - values[:, :1]) ** 2), name) if nested else None
-    decisive = adjusted or spa
-
-    mspe = np.mean(errors**2, axis=0)
-    rows = []
-    for k, forecast in enumerate(values.T):
-        statistic = pvalue = math.nan
-        if k and sample.firms > 1:
-            _, error, ratio = decisive.by_model.iloc[k - 1]
-            statistic = ratio if error > 0 else math.nan
-            pvalue = tail_probability(statistic, "model" if nested else "two-sided")
-        elif k:
-            pair = (outcome, values[:, 0], forecast)
-            if nested:
-                pairwise = clark_west(*pair, horizon=horizon)
-            else:
-                pairwise = diebold_mariano(*pair, horizon=horizon, loss=loss)
-            statistic, pvalue = pairwise.statistic, pairwise.pvalue
-        sign = pesaran_timmermann(outcome, forecast)
-        rows.append(
-            {
-                "mspe": mspe[k],
-                "rmspe": math.sqrt(mspe[k]),
-                "mae": np.abs(errors[:, k]).mean(),
-                "r2": 1 - mspe[k] / mspe[0] if mspe[0] > 0 else math.nan,
-                "statistic": statistic,
-                "pvalue": pvalue,
-                "hit_rate": sign.details["hit_rate"],
-                "chance_rate": sign.details["chance_rate"],
-                "sign_statistic": sign.statistic,
-                "sign_pvalue": sign.pvalue,
-                "mcs_pvalue": mcs.pvalues.iloc[k],
-                "in_mcs": mcs.pvalues.iloc[k] > mcs_size,
-            }
-        )
-    table = pd.DataFrame(rows, forecasts.columns)
-    notes = [*filter(None, [mcs.note]), *_cautions(table, y, sample.firms, horizon)]
-    if (1 + reps) * min(size, mcs_size) < 1:
-        notes.append(f"{reps} draws are too few for a p-value to reach {min(size, mcs_size):g}.")
-    reason = _WHY_CLARK_WEST if nested else _WHY_DIEBOLD_MARIANO
-    return ComparisonResult(
-        name="Comparison of forecasts",
-        null=f"what the rivals add to {name} has no predictive power" if nested else spa.null,
-        alternative="what one of them adds does" if nested else spa.alternative,
-        table=table,
-        test="Clark-West" if nested else "Diebold-Mariano",
-        reason=reason + " The standard errors come from the panel bootstrap." * (sample.firms > 1),
-        spa=spa,
-        spa_adjusted=adjusted,
-        mcs=mcs,
-        pvalue=decisive.pvalue,
-        verdict=_verdict(table, decisive, mcs, nested, loss, size),
-        nobs=len(y),
-        choices={
-            "nested": bool(nested),
-            "horizon": horizon,
-            "loss": loss,
-            "size": size,
-            "mcs_size": mcs_size,
-            "reps": reps,
-            "block_size": block_size,
-            "seed": seed,
-        },
-        note=" ".join(notes),
-        notes=tuple(notes),
+    return _run(
+        from_columns(actual, benchmark, models, whole("horizon", horizon)),
+        method=method,
+        scale=scale,
+        nested=nested,
+        loss=loss,
+        size=size,
+        mcs_size=mcs_size,
+        reps=reps,
+        block_size=block_size,
+        seed=seed,
     )

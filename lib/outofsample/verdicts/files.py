@@ -21,7 +21,10 @@ from outofsample.verdicts._sample import when
 
 __all__ = ["example_file", "read_forecasts", "read_predictors"]
 
-_EXAMPLES = ("forecasts", "nested_forecasts", "cross_validation", "predictors")
+_EXAMPLES = (
+    *("forecasts", "nested_forecasts", "cross_validation", "predictors"),
+    *("volatility", "value_at_risk", "falls", "production", "production_history"),
+)
 
 
 def example_file(name: str) -> str:
@@ -29,7 +32,8 @@ def example_file(name: str) -> str:
 
     Parameters
     ----------
-    name : {"forecasts", "nested_forecasts", "cross_validation", "predictors"}
+    name : str
+        A file of ``data/examples``, without ``.csv``.
 
     Examples
     --------
