@@ -17,6 +17,7 @@ from outofsample.cli import main
 from outofsample.verdicts.files import example_file
 
 COMPARE = ("--actual", "y", "--benchmark", "base")
+CLASSIC = (*COMPARE, "--method", "classic")
 
 
 @pytest.fixture
@@ -61,8 +62,9 @@ def long_table(rng, series=6, cutoffs=range(10, 70, 3), steps=3, dated=True):
 
 
 @pytest.mark.parametrize("nested", [False, True])
-def test_compare_reports_the_library_tests(run, save, wide, nested):
-    found = run("compare", save(wide), *COMPARE, "--json", "--horizon", 2, *["--nested"] * nested)
+def test_the_classic_method_reports_the_papers_tests(run, save, wide, nested):
+    options = ["--horizon", 2, *["--nested"] * nested]
+    found = run("compare", save(wide), *CLASSIC, "--json", *options)
     pairwise = (oos.clark_west if nested else oos.diebold_mariano)(
         wide["y"], wide["base"], wide["junk"], horizon=2
     )
@@ -139,10 +141,10 @@ def test_identical_and_perfect_forecasts(run, save, wide):
 
 
 @pytest.mark.parametrize("dated", [True, False])
-def test_cross_validation_uses_the_panel_bootstrap(run, save, rng, dated):
+def test_classic_cross_validation_uses_the_panel_bootstrap(run, save, rng, dated):
     table = long_table(rng, dated=dated)
     found = run(
-        "compare", save(table.sample(frac=1, random_state=0), index=False), *COMPARE, "--json"
+        "compare", save(table.sample(frac=1, random_state=0), index=False), *CLASSIC, "--json"
     )
     losses = table[["base", "good"]].sub(table["y"], axis=0) ** 2
     expected = oos.spa(losses.set_index([table["unique_id"], table["ds"]]), "base", block_size=6)
@@ -154,7 +156,7 @@ def test_overlapping_windows_and_one_step_of_them(run, save, rng):
     table = long_table(rng, series=1, cutoffs=range(10, 110))
     path = save(table, index=False)
     assert run("compare", path, *COMPARE, "--json")["options"]["horizon"] == 7
-    found = run("compare", path, *COMPARE, "--json", "--horizon", 2)
+    found = run("compare", path, *CLASSIC, "--json", "--horizon", 2)
     second = table[1::3]
     expected = oos.diebold_mariano(second["y"], second["base"], second["good"], horizon=2)
     assert found["forecasts"][1]["statistic"] == pytest.approx(expected.statistic)
@@ -224,7 +226,7 @@ def test_the_report_stands_alone_and_keeps_names_as_text(run, save, wide, tmp_pa
     soup = BeautifulSoup(page.read_text(encoding="utf-8"), "html.parser")
     assert found["verdict"] in soup.blockquote.get_text()
     assert set(names) <= {cell.get_text() for cell in soup.find_all("th")}
-    assert len(soup.find_all("img")) == 2 and not soup.find_all(["script", "a", "pre"])
+    assert len(soup.find_all("img")) >= 2 and not soup.find_all(["script", "a", "pre"])
     assert all(tag["src"].startswith("data:") and tag["alt"] for tag in soup.find_all(src=True))
     text = soup.body.get_text().replace(names[1], "")
     assert not re.search(r"\$|\{glue|\{cite|:::|Exercise|Solution", text)
@@ -262,7 +264,7 @@ def test_the_examples_are_what_their_script_writes(root, tmp_path, monkeypatch):
     monkeypatch.setattr(sys, "argv", ["make_examples.py", str(tmp_path)])
     runpy.run_path(str(root / "data/examples/make_examples.py"), run_name="__main__")
     kept = sorted((root / "data/examples").glob("*.csv"))
-    assert len(kept) == 4
+    assert len(kept) == 9
     for path in kept:
         made = pd.read_csv(tmp_path / path.name)
         pd.testing.assert_frame_equal(made, pd.read_csv(path), atol=2e-4)

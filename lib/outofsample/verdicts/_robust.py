@@ -8,7 +8,7 @@ import pandas as pd
 from scipy import special
 
 from outofsample.errors import InputError
-from outofsample.inference._cosine import Ratios
+from outofsample.inference._cosine import Ratios, Waves, waves
 from outofsample.inference._rotation import StepDown, confidence_set, step_down
 from outofsample.inference.multiple import MCSResult, SPAResult
 from outofsample.verdicts import _sentences
@@ -21,23 +21,44 @@ from outofsample.verdicts._scores import column
 from outofsample.verdicts._units import Units, may_be_holdout
 
 _POWER = 0.8
+_FEWEST_TO_TELL = 50  # origins, for errors to be judged free of dependence
 
 
-def _tested_losses(race: Race, nested: bool) -> np.ndarray:
-    """For nested rivals, Clark and West's adjustment takes out the noise of estimation."""
-    if not nested:
-        return race.weighted
+def _errors_are_fresh(race: Race) -> bool:
+    """Whether the best rival's one-step errors show no dependence over time, and no bias."""
+    backtest, units = race.backtest, race.units
+    if units.across or race.cells.overlap > 1 or len(units.groups) < _FEWEST_TO_TELL:
+        return False
+    assert backtest.actual is not None
+    best = 1 + int(race.weighted[:, 1:].sum(axis=0).argmin())
+    errors = race.cells.sum(backtest.actual.to_numpy() - column(backtest, best))
+    errors = units.means(errors * np.sqrt(race.weights))
+    sample, memory = waves(errors), errors[1:] * errors[:-1]
+    test = sample.ratios()
+    related = memory.sum() > 1.645 * np.sqrt(memory @ memory)
+    return not related and test.degrees[0] >= 0.75 * sample.most and abs(test.statistic[0]) < 2.5
+
+
+def _adjusted_losses(race: Race) -> Waves:
+    """For nested rivals, Clark and West's adjustment takes out the noise of estimation.
+
+    The adjusted gain of a useful, slow-moving predictor is persistent, and the cosine test would
+    take that for noise. Under the null it is a multiple of the errors, so when these are
+    unrelated over time every wave may be used, which is Clark and West's own test.
+    """
     base, forecasts = column(race.backtest, 0), range(len(race.names))
     noise = race.cells.sums((column(race.backtest, k) - base) ** 2 for k in forecasts)
-    return race.weighted - noise * race.weights[:, None]
+    totals = race.weighted - noise * race.weights[:, None]
+    if _errors_are_fresh(race):
+        return waves(race.units.means(totals), ordered=False)
+    return race.units.waves(totals)
 
 
 def decide(race: Race, settings: Settings, *, nested: bool | None = None) -> StepDown:
     """Test every rival against the benchmark."""
-    losses = race.units.waves(_tested_losses(race, settings.nested if nested is None else nested))
-    return step_down(
-        over_benchmark(losses), size=settings.size, reps=settings.reps, seed=settings.seed
-    )
+    nested = settings.nested if nested is None else nested
+    gains = over_benchmark(_adjusted_losses(race) if nested else race.units.waves(race.weighted))
+    return step_down(gains, size=settings.size, reps=settings.reps, seed=settings.seed)
 
 
 def _choices(race: Race, settings: Settings) -> dict[str, Any]:

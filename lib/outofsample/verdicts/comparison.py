@@ -220,7 +220,7 @@ def compare(
     >>> from outofsample.verdicts.files import example_file
     >>> result = compare(example_file("cross_validation"), actual="y", benchmark="HistoricAverage")
     >>> result.winners[0], result.views
-    ('Naive', ('forecasts', 'running', 'gains', 'horizons', 'series'))
+    ('SeasonalNaive', ('forecasts', 'running', 'gains', 'horizons', 'series'))
     """
     if losses and (actual is not None or loss != "squared" or history is not None):
         raise InputError("a table of losses takes no --actual, --loss or --history")
