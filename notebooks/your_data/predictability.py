@@ -7,22 +7,22 @@
 # ---
 
 # %% [markdown]
-# # Do your predictors beat the historical mean?
+# # Do your predictors help?
 #
-# **You have a series to forecast and some candidate predictors. Does any of them work?** Three
-# things can make a useless one look good: a biased slope, a flattering split of the sample, and
-# being the best of many. This chapter guards against all three for any file, with the methods of
-# [Part II](../../book/kolev_karapandza.md).
+# **You have a series to forecast and some candidate predictors. Does any of them work?** Four
+# things can make a useless one look good: a target that follows its own past, a biased slope, a
+# flattering {term}`split` of the sample, and being the best of many. This chapter guards against
+# all four for any file. Its example, monthly US stock returns and six predictors, shows how little
+# survives.
 #
-# It is the notebook behind `outofsample predictability`. Here it runs on an example, monthly US
-# stock returns and six predictors. For your own file, change the parameters below, or type
+# It is the notebook behind `outofsample predictability`. For your own file, type
 #
 # ```bash
 # outofsample predictability predictors.csv --target "excess return" --report page.html
 # ```
 #
 # Put each predictor in the row of the date on which it became known, and do not lag it yourself.
-# The [guide](../../book/guide/your-data.md) lists the options.
+# The [guide](../../book/guide/predictability.md) lists the options.
 
 # %% [markdown] tags=["report"]
 # :::{admonition} Verdict
@@ -43,8 +43,10 @@ reps = None  # bootstrap draws; None lets the profile choose
 file = ""  # your file; empty means the example
 target = "excess return"  # the column to predict
 predictors = []  # the candidates; empty means every other column of numbers
+method = "robust"  # or classic, for the tests of Part II as published
 trim = 0.05  # share of the sample at each end in which it is not split
 size = 0.05  # significance level of the verdict
+drop_missing = False  # go on even if over 5% of the rows lack a value
 date = ""  # the column of dates; this and the rest are for a file that is ambiguous
 decimal = ""  # a point or a comma
 dayfirst = None  # 1 if 01/02/2005 is in February, 0 if it is in January
@@ -62,184 +64,215 @@ from outofsample.report.chapter import Chapter, as_list
 from outofsample.report.style import BLUE, GREY, ORANGE
 from outofsample.verdicts.files import example_file, read_predictors
 from outofsample.verdicts.screening import screen_predictors
-from outofsample.verdicts.summaries import (
-    describe_sample,
-    figure_label,
-    screening_tables,
-)
+from outofsample.verdicts.summaries import describe_sample, screening_tables
 
 chapter = Chapter("your_data", profile=profile, scheduler=scheduler)
 reps = chapter.pick(reps, quick=999, book=9999, paper=9999)
 predictors = as_list(predictors, str)
 reading = {"date": date, "decimal": decimal, "encoding": encoding, "sheet": sheet}
 reading = {name: str(value) for name, value in reading.items() if value != ""}
+reading |= {"dayfirst": dayfirst, "drop_missing": bool(drop_missing)}
 
 # %% [markdown]
-# Two calls do the work. Predictors may start and end on different dates, and each keeps all the
-# dates that it shares with the target.
+# We read the file and then test it. The one call `oos.predictability(table, target=...)` does
+# both, for a path or a data frame. Predictors may start and end on different dates, and each keeps
+# all the dates that it shares with the target.
 
 # %% tags=["report"]
-data = read_predictors(
-    file or example_file("predictors"),
-    target=str(target),
-    predictors=predictors,
-    dayfirst=dayfirst,
-    **reading,
-)
+path = file or example_file("predictors")
+data = read_predictors(path, target=str(target), predictors=predictors, **reading)
+outcome, candidates = data.frame.iloc[:, 0], data.frame.iloc[:, 1:]
+settings = {"method": method, "trim": trim, "size": size, "reps": reps, "seed": seed}
 result = screen_predictors(
-    data.frame.iloc[:, 0],
-    data.frame.iloc[:, 1:],
-    trim=trim,
-    size=size,
-    reps=reps,
-    seed=seed,
-    skip_unusable=not predictors,
+    outcome, candidates, skip_unusable=not predictors, **settings
+)
+
+# %% [markdown]
+# These are the last rows that were read.
+
+# %%
+chapter.table(
+    data.frame.iloc[-3:, :7], caption="The target, then the predictors", digits=2
 )
 
 # %% [markdown] tags=["report"]
-# ## In sample
+# ## The answer depends on where the scoring starts
 #
-# The target is regressed on the previous period's value of one predictor at a time. When a
-# predictor is persistent and its shocks move with the target's, least squares gives a biased
-# slope {cite:p}`stambaugh1999`. The slopes here are corrected for it.
+# Each period is forecast from a regression on one predictor, fitted to the periods before it. The
+# {term}`benchmark` is the same regression without the predictor. {glue:text}`benchmark`
+#
+# The {term}`out-of-sample R² <Out-of-sample R²>` is the share of the benchmark's squared error that
+# the predictor removes, counted from some date to the end. Which date? The figure tries them all.
+# Wherever a line crosses zero, two honest researchers would disagree about that predictor.
 
 # %% tags=["hide-input", "report"]
 origin = (
     data.description if file else "The example predictors.csv, from embedded real data"
 )
+own_past = (result.table["lags"] > 0) | (result.table["overlap"] > 1)
+if method == "classic":
+    benchmark = "With the classic method that is always the historical mean."
+elif own_past.any():
+    benchmark = (
+        "This target is autocorrelated, so both regressions also hold its own past values. "
+        "Otherwise any slow-moving series could win by standing in for them."
+    )
+else:
+    benchmark = "This target shows no autocorrelation, so that is its historical mean."
 chapter.glue(
     verdict=result.verdict,
     cautions=result.note or " ",
     data=" ".join([f"{origin}: {describe_sample(data)}.", *data.notes]),
+    benchmark=benchmark,
 )
 regressions, splits, data_mining = screening_tables(result)
-display(regressions)
-
-# %% [markdown] tags=["report"]
-# ## Out of sample, at every split
-#
-# Each period is now forecast from a regression on the periods before it, and the benchmark is
-# their mean. Where should the scoring start? The figure tries every date. Wherever a line crosses
-# zero, two honest researchers with different splits would disagree about that predictor.
-
-# %% tags=["hide-input", "report"]
-ranked = result.table.sort_values("mean", ascending=False, kind="stable")
-shown = ranked.index[:18]
-across = min(len(shown), 3)
-down = -(-len(shown) // across)
-figure, axes = plt.subplots(
-    down, across, figsize=(7.5, 0.8 + 1.6 * down), sharex=True, squeeze=False
-)
-for axis, name in zip(axes.flat, shown, strict=False):
-    r2 = 100 * result.by_split[name]["r_squared"]
-    r2 = r2.iloc[:: 1 + len(r2) // 2000]
-    r2 = r2.to_timestamp() if isinstance(r2.index, pd.PeriodIndex) else r2
-    axis.axhline(0, color=GREY, linewidth=0.8)
-    axis.fill_between(r2.index, r2.clip(lower=0), color=BLUE, alpha=0.5, linewidth=0)
-    axis.fill_between(r2.index, r2.clip(upper=0), color=ORANGE, alpha=0.5, linewidth=0)
-    axis.plot(r2, color="black", linewidth=0.7)
-    axis.set_title(figure_label(name), fontsize=9)
-    axis.tick_params(labelbottom=True, labelsize=8)
-if isinstance(r2.index, pd.DatetimeIndex):
-    from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
-
-    ticks = AutoDateLocator(minticks=2, maxticks=6)
-    axis.xaxis.set(major_locator=ticks, major_formatter=ConciseDateFormatter(ticks))
-else:
-    axis.locator_params(axis="x", nbins=3)
-for axis in axes.flat[len(shown) :]:
-    axis.set_visible(False)
-figure.supxlabel("First forecast that is scored", fontsize=10)
-figure.supylabel("Out-of-sample R², %", fontsize=10)
 chapter.figure(
-    figure,
-    caption="Above zero, the predictor beat the historical mean from that date to the end. The "
+    result.plot("splits"),
+    caption="Above zero, the predictor beat the benchmark from that date to the end. The "
     "strongest predictor comes first, and each panel has its own vertical scale."
-    + (" Only the strongest 18 are drawn." if len(shown) < len(ranked) else ""),
+    + " Only the strongest 18 are drawn."
+    * (len(result.table) > 18),
     alt="A small panel for each predictor, with its out-of-sample R² against the split date.",
 )
 
 # %% [markdown] tags=["report"]
 # The tests of {cite:t}`kolev2017` take the choice away. They compute a t-ratio at every split,
-# and compare the mean and the largest of these with samples simulated so that nothing is
-# predictable. The t-ratio allows for the noise of estimating the slope, so a predictor can be
+# and compare the mean and the largest of these with samples simulated so that the predictor is
+# useless. The t-ratio allows for the noise of estimating the slope, so a predictor can be
 # significant although its R² is negative: it is informative, but too weak to have paid its way.
 
 # %% tags=["hide-input", "report"]
 display(splits)
 
 # %% [markdown] tags=["report"]
-# ## Allowing for the search
+# ## Trying several predictors raises the bar
 #
 # The best of many useless predictors looks good too. An adjusted p-value compares a predictor
 # with the best of the simulated ones, so that the chance of naming even one useless predictor
 # stays near the significance level. The length of each line below is the price of the search.
 
 # %% tags=["hide-input", "report"]
-rows = ranked[:30]
-places = np.arange(len(rows))
-figure, axis = plt.subplots(figsize=(7.5, 1.3 + 0.25 * len(rows)))
-axis.hlines(places, rows["mean_pvalue"], rows["mean_adjusted"], color=GREY, linewidth=1)
-axis.plot(rows["mean_pvalue"], places, "o", color=ORANGE, mfc="white", label="Alone")
-axis.plot(rows["mean_adjusted"], places, "o", color=BLUE, label="Adjusted")
-axis.axvline(size, color=GREY, linestyle="--", label=f"{100 * size:g}% level")
-axis.set_yticks(places, [figure_label(name) for name in rows.index])
-axis.set(
-    xlabel="p-value of the mean test", xlim=(-0.02, 1.02), ylim=(len(rows) - 0.5, -0.5)
-)
-figure.legend(loc="outside upper right", ncols=3)
 chapter.figure(
-    figure,
+    result.plot("search"),
     caption="A predictor survives if its filled dot is to the left of the dashed line."
-    + (" Only the strongest 30 are drawn." if len(rows) < len(ranked) else ""),
+    + " Only the strongest 30 are drawn." * (len(result.table) > 30),
     alt="For each predictor, a line from its own p-value to the larger, adjusted one.",
 )
 display(data_mining)
+
+# %% [markdown] tags=["report"]
+# ## In sample, the slope needs a correction
+#
+# A regression on the whole sample gives the size and sign of each effect. When a predictor is
+# persistent and its shocks move with the target's, least squares gives a biased slope
+# {cite:p}`stambaugh1999`. The robust method avoids this with the IVX estimator of
+# {cite:t}`kostakis2015`, which uses a less persistent copy of the predictor as an instrument. The
+# classic method subtracts an estimate of the bias.
+
+# %% tags=["hide-input", "report"]
+display(regressions)
 
 # %% [markdown] tags=["report"]
 # ## What the tests cannot see
 #
 # They allow for the predictors in the file, and not for those that you or earlier authors tried
 # and discarded. They take each value to be known on the date of its row, although most economic
-# statistics come out later and are then revised. And they take the target's shocks to be
-# independent, with constant variance: overlapping returns, or a price in place of its change,
-# will give p-values that mean nothing.
+# statistics come out later and are then revised. And if the target's mean drifts slowly under a
+# great deal of noise, a slow predictor can line up with the drift by chance more often than the
+# p-value says {cite:p}`ferson2003`.
 
 # %% [markdown]
-# ## How the verdict is reached
+# ## The verdict, by hand
 #
 # The verdict rests on one statistic, fixed in advance, because picking the most favourable of
-# several tests would be one more search. Let $e_{1,t}$ be the error of the historical mean, and
-# $\hat y_{1,t}$ and $\hat y_{2,t}$ the forecasts of the mean and of the regression. The
-# Clark-West t-ratio at split $s$ tests whether
+# several tests would be one more search. Let $\hat y_{1,t}$ be the benchmark's forecast, $e_{1,t}$
+# its error, and $\hat y_{2,t}$ the forecast with the predictor. The
+# {term}`Clark-West test` at split $s$ asks whether
 #
 # $$
 # f_t = 2\, e_{1,t} \,(\hat y_{2,t} - \hat y_{1,t})
-# $$
+# $$ (eq-gain)
 #
-# has mean zero over the dates $t \ge s$. This $f_t$ is the gain in squared error plus the squared
-# gap between the two forecasts, and it is positive when the regression departs from the mean on
-# the side where the outcome falls. The statistic is the average of those t-ratios over
-# $s$. Here it is in NumPy, for the dividend yield of the example.
+# has mean zero over the dates $t \ge s$. This $f_t$ is positive when the predictor moves the
+# forecast towards the outcome. The statistic is the average of the t-ratios over all $S$ splits,
+#
+# $$
+# \bar t = \frac{1}{S} \sum_s
+#   \frac{\operatorname{mean}(f_s, \dots, f_T)}
+#        {\operatorname{sd}(f_s, \dots, f_T) / \sqrt{T - s + 1}}.
+# $$ (eq-mean-t)
+#
+# Here it is for the example's returns and stock variance, against the historical mean.
 
 # %%
 example = pd.read_csv(example_file("predictors"), index_col="date")
-returns, dividend_yield = example["excess return"], example["dividend yield"]
-y, x = returns.to_numpy()[1:], dividend_yield.to_numpy()[:-1]
-edge = int(0.05 * len(y))
+pair = example[["excess return", "stock variance"]].dropna()
+y, x = pair["excess return"].to_numpy()[1:], pair["stock variance"].to_numpy()[:-1]
 
-f = []
-for t in range(edge - 1, len(y)):
-    mean, model = y[:t].mean(), np.polyval(np.polyfit(x[:t], y[:t], 1), x[t])
-    f.append(2 * (y[t] - mean) * (model - mean))
-tails = [np.array(f[s:]) for s in range(len(y) - 2 * edge + 1)]
-by_hand = np.mean([g.mean() / g.std(ddof=1) * np.sqrt(len(g)) for g in tails])
 
-library = oos.split_invariant(returns, dividend_yield, reps=reps, seed=seed)
-assert np.isclose(by_hand, library.mean.statistic)
-library
+def mean_t(y, x, trim=0.05):
+    edge, seen = int(trim * len(y)), np.arange(1, len(y) + 1)
+    now, before = slice(edge - 1, None), slice(edge - 2, -1)
+    my, mx, mxy, mxx = ((np.cumsum(v) / seen)[before] for v in (y, x, x * y, x * x))
+    slope = (mxy - mx * my) / (mxx - mx**2)
+    f = 2 * (y[now] - my) * slope * (x[now] - mx)
+
+    n = seen[: len(f)]  # sums from the last date backwards give every split at once
+    mean, square = np.cumsum(f[::-1]) / n, np.cumsum(f[::-1] ** 2) / n
+    return np.mean(mean[edge:] / np.sqrt((square - mean**2)[edge:] / (n[edge:] - 1)))
+
+
+library = screen_predictors(
+    pair["excess return"], pair[["stock variance"]], reps=reps, seed=seed
+)
+observed = mean_t(y, x)
+assert np.isclose(observed, library.table["mean"].iloc[0])
+print(
+    f"Mean t-ratio: {observed:.3f} by hand, {library.table['mean'].iloc[0]:.3f} by the library"
+)
 
 # %% [markdown]
+# How large would {eq}`eq-mean-t` be if the predictor were useless? The *wild bootstrap* finds out
+# by tossing a coin for the sign of each month's surprise. A crash stays a large move, in the same
+# month and beside the same value of the predictor, but nothing can foretell its direction.
+
+# %%
+rng = np.random.default_rng(seed)
+draws = np.array(
+    [mean_t((y - y.mean()) * rng.choice([-1, 1], len(y)), x) for _ in range(999)]
+)
+by_hand = (1 + np.sum(draws >= observed)) / (1 + len(draws))
+print(f"p-value: {by_hand:.2f} by hand, {library.pvalue:.2f} by the library")
+
+# %% tags=["hide-input"]
+figure, axis = plt.subplots(figsize=(7.5, 2.6))
+_, edges, bars = axis.hist(draws, bins=40, color=GREY)
+for left, bar in zip(edges, bars, strict=False):
+    bar.set_color(BLUE if left + bar.get_width() / 2 >= observed else GREY)
+axis.axvline(observed, color=ORANGE, label="The real returns")
+axis.set(xlabel="Mean t-ratio", ylabel="Samples")
+axis.legend()
+chapter.figure(
+    figure,
+    caption="The statistic in 999 samples with random signs. The blue share is the p-value.",
+    alt="A histogram of simulated mean t-ratios, with a line at the observed one.",
+)
+
+# %% [markdown]
+# The library does a little more, so the two p-values need not be equal. A fall in prices raises
+# both the variance and the dividend yield, so it lets each flipped surprise move the predictor
+# too. [Chapter #](trust_predictability.py) gives the whole method, and measures how often it errs.
+#
+# ## Takeaways
+#
+# - A predictor has to beat what the target's own past already says. For stock returns that is
+#   little more than their mean; for growth or inflation it is an {term}`autoregression`.
+# - An out-of-sample R² can change sign with the date on which the scoring starts. Test all
+#   splits at once.
+# - Count every predictor that you tried, and read the adjusted p-value.
+# - "Not established" does not mean useless. The verdict says how strong a predictor these data
+#   could have found.
+#
 # ## Exercises
 #
 # These use the example file, whatever file you gave above.
@@ -253,7 +286,7 @@ library
 # lets each simulated sample pick its best split too, and what looked like evidence shrinks.
 
 # %% tags=["solution"]
-shopping = {}
+returns, shopping = example["excess return"], {}
 for name in example.columns[1:]:
     test = oos.split_invariant(returns, example[name], reps=reps, seed=seed)
     shopping[name] = {
@@ -273,7 +306,7 @@ chapter.table(pd.DataFrame(shopping).T, caption="p-values, with and without shop
 # result is surprisingly strong, check the dates first.
 
 # %% tags=["solution"]
-variance = example["stock variance"]
+returns, variance = example["excess return"], example["stock variance"]
 timing = pd.DataFrame({"As observed": variance, "One row early": variance.shift(-1)})
 slipped = screen_predictors(returns, timing, reps=reps, seed=seed).table
 names = {"statistic": "In-sample t", "mean": "Mean t", "mean_pvalue": "p-value"}
@@ -282,27 +315,25 @@ chapter.table(
 )
 
 # %% [markdown]
-# **3.** Simulate a target that is pure noise and ten random walks as its predictors, many times
-# over. How often do you expect at least one predictor to pass at 5% alone, and how often after
-# the adjustment?
+# **3.** Turn the monthly returns into returns over the past twelve months, and try to predict those
+# with five simulated random walks. Which method is fooled, and why?
 
 # %% [markdown] tags=["solution"]
-# Ten independent tests would give at least one false discovery with probability
-# $1 - 0.95^{10} \approx 0.4$. These ten share a target and a benchmark, so they tend to err
-# together and the chance is lower. The adjustment
-# should bring it back to about 0.05, give or take the error of so small an experiment.
+# Neighbouring annual returns share eleven months, so the series moves in long swings, and some
+# random walk will usually swing with it. The classic bootstrap draws independent dates, in which
+# such swings never occur. The robust method recognises the overlap and asks only about the month
+# that is new.
 
 # %% tags=["solution"]
-from outofsample.inference.data_mining import data_mining_tests
-
-rng, passes = np.random.default_rng(seed), []
-samples = chapter.pick(None, quick=20, book=100, paper=400)
-for sample in range(samples):
-    noise, walks = rng.normal(size=200), rng.normal(size=(200, 10)).cumsum(axis=0)
-    found = data_mining_tests(noise, walks, reps=199, seed=sample).by_predictor
-    passes.append(found[["mean_pvalue", "mean_adjusted"]].min().to_numpy() <= 0.05)
+annual = example["excess return"].rolling(12).sum()
+walks = np.random.default_rng(seed).normal(size=(len(annual), 5)).cumsum(axis=0)
+walks = pd.DataFrame(walks, annual.index, [f"Walk {k}" for k in range(1, 6)])
+found = {
+    name.capitalize(): screen_predictors(
+        annual, walks, method=name, reps=999, seed=seed
+    ).table["mean_adjusted"]
+    for name in ("classic", "robust")
+}
 chapter.table(
-    pd.DataFrame(passes, columns=["Alone", "Adjusted"]).mean().to_frame("Share"),
-    caption=f"At least one false discovery, in {samples} simulated samples",
-    digits=2,
+    pd.DataFrame(found), caption="Adjusted p-values of five useless predictors"
 )

@@ -53,7 +53,7 @@ def test_a_panel_must_share_one_index(rng):
 
 def test_a_trending_target_gets_a_caution(rng):
     walks = rng.normal(size=(300, 3)).cumsum(axis=0)
-    assert "autocorrelation" in screen_predictors(walks[:, 0], walks[:, 1:], reps=99).note
+    assert "autocorrelated" in screen_predictors(walks[:, 0], walks[:, 1:], reps=99).note
     changes = np.diff(walks[:, 0], prepend=0)
     assert "autocorrelation" not in screen_predictors(changes, walks[:, 1:], reps=99).note
 

@@ -15,7 +15,7 @@ _POOLED = ("mean_t_squared", "max_t_squared", "double_mean", "double_max")
 
 
 def register(subparsers: Any) -> None:
-    summary = "test whether the predictors in your file beat the historical mean"
+    summary = "test whether the predictors in your file help to forecast a target"
     layout = "The file has one row a date. Date each predictor as observed: the command lags it."
     parser = subparsers.add_parser(
         "predictability", help=summary, description=summary, epilog=layout
@@ -55,7 +55,7 @@ def _predictor(name: str, row: Any, span: tuple[str, str]) -> dict[str, Any]:
         "end": span[1],
         "regression": {key: row[key] for key in regression},
         "r2": row["r2"],
-        "splits_won": row["splits_won"],
+        **{key: row[key] for key in ("splits_won", "lags", "overlap", "detectable")},
         **{key: test(key) for key in ("mean", "max", "t_squared")},
     }
 
@@ -65,16 +65,20 @@ def _handle(args: argparse.Namespace) -> int:
 
     import pandas as pd
 
+    from outofsample._progress import step
+    from outofsample.verdicts._screening_tables import screening_overview, screening_tables
     from outofsample.verdicts.files import _span, read_predictors
     from outofsample.verdicts.screening import screen_predictors
-    from outofsample.verdicts.summaries import screening_tables
 
     columns = {"target": args.target, "predictors": args.predictors}
-    data = read_predictors(args.file, **columns, **reading_options(args))
+    reading = {"drop_missing": getattr(args, "drop_missing", False), **reading_options(args)}
+    with step(f"Reading {args.file}"):
+        data = read_predictors(args.file, **columns, **reading)
     warn_of_wait(args, data.frame.size)
     result = screen_predictors(
         data.frame.iloc[:, 0],
         data.frame.iloc[:, 1:],
+        method=getattr(args, "method", "robust"),
         trim=args.trim,
         size=args.size,
         reps=args.reps,
@@ -99,7 +103,10 @@ def _handle(args: argparse.Namespace) -> int:
         data,
         result,
         findings=findings,
-        tables=screening_tables(result),
+        tables=[
+            screening_overview(result),
+            *screening_tables(result) * getattr(args, "details", True),
+        ],
         chapter="predictability",
         parameters={**columns, "trim": args.trim},
     )

@@ -77,6 +77,11 @@ class Race:
         return np.vstack(draws), share_reaching(sum(reached), reps), np.hstack(kept)
 
 
+def fewest_dates(trim: float) -> int:
+    """The shortest sample whose first split has enough dates behind it."""
+    return math.ceil(_FIRST_FORECAST / max(trim, 1e-15) - 1e-9)
+
+
 def run_race(
     target: Data, predictor: Data, *, trim: float, history: str, name: str = "predictor"
 ) -> Race:
@@ -85,10 +90,15 @@ def run_race(
     system = fit_system(
         target,
         predictor,
-        minimum=math.ceil(_FIRST_FORECAST / max(trim, 1e-15) - 1e-9),
+        minimum=fewest_dates(trim),
         name=name,
         earlier=one_of("history", history, _HISTORIES) != "shared",
     )
+    return race_of(system, trim, history)
+
+
+def race_of(system: System, trim: float, history: str = "shared") -> Race:
+    """The same, once the two series are lined up."""
     n, earlier = len(system.y), system.earlier
     edge = int(trim * n + 1e-9)
     first, splits = edge - 1, n - 2 * edge + 1

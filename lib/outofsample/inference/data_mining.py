@@ -1,7 +1,7 @@
 """Tests of many predictors that allow for the search over predictors and over splits."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,6 +10,7 @@ import pandas as pd
 
 from outofsample._inputs import Data, join, label, one_of, whole
 from outofsample.errors import InputError
+from outofsample.inference._predictive import System
 from outofsample.inference._pvalues import share_reaching, simulated_pvalue
 from outofsample.inference._split_race import run_race
 from outofsample.results import Result, TestResult
@@ -136,25 +137,46 @@ def data_mining_tests(
         options: dict[str, Any] = {"calendar": calendar} if joint else {"family": j}
         observed[:, j], draws[:, :, j] = race.summary, race.bootstrap(reps, seed, **options)[0].T
 
-    samples = [(len(r.system.y), r.system.dates[0], r.system.dates[-1]) for r in races.values()]
-    by_predictor = pd.DataFrame(samples, index=table.columns, columns=["nobs", "first", "last"])
-    usable = np.array([not race.undefined for race in races.values()])
+    choices = {"trim": trim, "history": history, "resampling": resampling}
+    choices |= {"reps": reps, "seed": seed}
+    samples = [(race.system, race.undefined) for race in races.values()]
+    return pool_races(samples, table.columns, observed, draws, label(target, "the target"), choices)
+
+
+def pool_races(
+    samples: Sequence[tuple[System, str]],
+    names: pd.Index,
+    observed: np.ndarray,
+    draws: np.ndarray,
+    target: str,
+    choices: Mapping[str, Any],
+) -> DataMiningResult:
+    """P-values from the statistics, (3, k), and draws, (3, reps, k), of the k predictors tested.
+
+    `samples` has each predictor's system, and why it could not be tested if it could not.
+    """
+    reps, tested = draws.shape[1], draws.shape[2] > 0
+    systems = [system for system, why in samples if not (tested and why)]
+    spans = [(len(system.y), system.dates[0], system.dates[-1]) for system, _ in samples]
+    by_predictor = pd.DataFrame(spans, index=names, columns=["nobs", "first", "last"])
+    usable = np.array([not why for _, why in samples])
     for statistic in ("t_squared", "mean", "max"):
         at = _STATISTICS.index(statistic)
         own = share_reaching((draws[at] >= observed[at]).sum(axis=0), reps)
         found = {"": observed[at], "_pvalue": own, "_adjusted": _step_down(observed[at], draws[at])}
         for suffix, values in found.items():
-            column = np.full(len(races), math.nan)
+            column = np.full(len(samples), math.nan)
             column[usable] = values
             by_predictor[statistic + suffix] = column
 
-    left_out = [f"{n} is left out. {race.undefined}" for n, race in races.items() if race.undefined]
-    choices = {"trim": trim, "history": history, "resampling": resampling}
+    left_out = [
+        f"{n} is left out. {why}" for n, (_, why) in zip(names, samples, strict=True) if why
+    ]
     shared: dict[str, Any] = {
-        "null": f"no predictor has power to predict {label(target, 'the target')}",
+        "null": f"no predictor has power to predict {target}",
         "alternative": "at least one has",
-        "nobs": max(s.offset + len(s.y) for s in systems) - calendar.start,
-        "choices": {**choices, "reps": reps, "seed": seed},
+        "nobs": max(s.offset + len(s.y) for s in systems) - min(s.offset for s in systems),
+        "choices": choices,
         "note": " ".join(left_out),
     }
     tests: dict[str, Any] = {}

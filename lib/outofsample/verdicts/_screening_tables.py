@@ -1,14 +1,45 @@
 """The tables of a screening."""
 
+from typing import TYPE_CHECKING
+
 import pandas as pd
 
+from outofsample.verdicts._screening_words import benchmark_name, uses_own_past
 from outofsample.verdicts._summary import Summary, summary
-from outofsample.verdicts.screening import ScreeningResult
+
+if TYPE_CHECKING:  # importing it loads numba, which `compare` does without
+    from outofsample.verdicts.screening import ScreeningResult
 
 
-def screening_tables(result: ScreeningResult) -> list[Summary]:
+def screening_overview(result: "ScreeningResult") -> Summary:
+    """The one table that goes with the verdict, with the strongest predictor first."""
+    table = result.table.sort_values("mean", ascending=False, kind="stable")
+    own = uses_own_past(table).any()
+    return summary(
+        f"Each predictor against {benchmark_name(table)}",
+        table,
+        "Slope and t are in sample. "
+        + "Lags are the target's own, in the benchmark. " * int(own)
+        + "R² is out of sample, over the second half. Won is the share of splits at which the "
+        "predictor was the more accurate. The p-value covers all splits; the adjusted one also "
+        "allows for the other predictors, and decides the verdict.",
+        nobs=("T", "count"),
+        **({"lags": ("Lags", "count")} if own else {}),
+        slope=("Slope", "size"),
+        statistic=("t", ".2f"),
+        r2=("R²", ".2%"),
+        splits_won=("Won", ".0%"),
+        mean_pvalue=("p-value", "p"),
+        mean_adjusted=("Adjusted", "p"),
+    )
+
+
+def screening_tables(result: "ScreeningResult") -> list[Summary]:
     """The regressions, the split-invariant tests, and the tests that allow for data mining."""
     choices, mining = result.choices, result.data_mining
+    robust = choices["method"] == "robust"
+    regression = "IVX regression" if robust else "bias-corrected regression (Amihud-Hurvich)"
+    bootstrap = "Wild bootstrap" if robust else "Bootstrap"
     tests = {
         "In sample, mean t-squared": mining.mean_t_squared,
         "In sample, max t-squared": mining.max_t_squared,
@@ -18,7 +49,7 @@ def screening_tables(result: ScreeningResult) -> list[Summary]:
     joint = pd.DataFrame({n: {"t": test.statistic, "p": test.pvalue} for n, test in tests.items()})
     return [
         summary(
-            "In sample: the bias-corrected regression (Amihud-Hurvich) on each lagged predictor",
+            f"In sample: the {regression} on each lagged predictor",
             result.table,
             "Each predictor is used on all the dates that it shares with the target. Persistence "
             "is its corrected autoregressive coefficient. The p-value is two-sided, and ignores "
@@ -32,7 +63,7 @@ def screening_tables(result: ScreeningResult) -> list[Summary]:
             rho=("Persistence", ".3f"),
         ),
         summary(
-            "Out of sample: split-invariant tests against the historical mean",
+            f"Out of sample: split-invariant tests against {benchmark_name(result.table)}",
             result.table,
             "R² is for forecasts of the second half. Won is the share of splits at which the "
             "predictor was the more accurate. Mean t and Max t summarise the Clark-West t-ratios "
@@ -51,7 +82,7 @@ def screening_tables(result: ScreeningResult) -> list[Summary]:
             "Does any predictor work? Tests that allow for data mining",
             joint.T,
             "A mean over predictors detects many weak ones, and a maximum one strong one. "
-            f"Bootstrap: {choices['reps']:,} draws, the same dates for all predictors, seed "
+            f"{bootstrap}: {choices['reps']:,} draws, shared by all predictors, seed "
             f"{choices['seed']}. Splits leave out {100 * choices['trim']:g}% at each end.",
             t=("Statistic", ".2f"),
             p=("p-value", "p"),

@@ -1,34 +1,38 @@
 """A whole search through candidate predictors, ending in a verdict."""
 
-import math
-from collections.abc import Hashable, Mapping
-from dataclasses import dataclass
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
 
-from outofsample._inputs import Data, between, join, label, whole
+from outofsample._inputs import Data, between, join, label, one_of, whole
 from outofsample.errors import InputError
-from outofsample.inference.data_mining import DataMiningResult, data_mining_tests
-from outofsample.inference.predictive_regression import amihud_hurvich
-from outofsample.inference.splits import split_invariant
+from outofsample.inference._split_race import fewest_dates
+from outofsample.inference.data_mining import DataMiningResult
 from outofsample.results import Result
-from outofsample.verdicts._wording import p_text, some
+from outofsample.verdicts import _screening_methods as methods
+from outofsample.verdicts import _screening_words as words
+from outofsample.verdicts._wording import some
 
-__all__ = ["ScreeningResult", "screen_predictors"]
+__all__ = ["ScreeningResult", "predictability", "screen_predictors"]
+
+_METHODS = {"robust": methods.robust, "classic": methods.classic}
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class ScreeningResult(Result):
-    """What `screen_predictors` returns.
+    """What `predictability` and `screen_predictors` return.
 
     Attributes
     ----------
     table : pandas.DataFrame
-        A row a predictor. It has the columns of ``data_mining.by_predictor``; from
-        `amihud_hurvich`, the ``slope``, ``standard_error``, ``statistic``, ``pvalue``,
-        ``ols_slope`` and ``rho``; the out-of-sample ``r2`` at the middle split; and the share of
-        splits with a positive one, ``splits_won``.
+        A row a predictor. It has the columns of ``data_mining.by_predictor``; from the regression
+        (IVX, or `amihud_hurvich` for the classic method), the ``slope``, ``standard_error``,
+        ``statistic``, ``pvalue``, ``ols_slope`` and ``rho``; the out-of-sample ``r2`` at the middle
+        split; the share of splits with a positive one, ``splits_won``; the benchmark's ``lags``
+        and ``overlap``, which are 0 and 1 for the historical mean; and ``detectable``, the true R²
+        that the verdict would find about four times in five.
     by_split : mapping
         Each predictor's out-of-sample ``r_squared`` and MSPE-adjusted ``statistic`` at each split.
     data_mining : DataMiningResult
@@ -52,41 +56,29 @@ class ScreeningResult(Result):
     def _findings(self) -> Mapping[str, Any]:
         return {"p-value": self.pvalue, "Verdict": self.verdict}
 
+    def plot(self, view: str = "all") -> Any:
+        """Draw the strongest predictors, and return the Matplotlib figure.
+
+        Parameters
+        ----------
+        view : {"all", "search", "splits"}
+            "search" shows up to 30 predictors' p-values, alone and allowing for the others.
+            "splits" shows up to 18 predictors' out-of-sample R² against the date of the split.
+        """
+        from outofsample.verdicts._screening_plots import plot_screening
+
+        one_of("view", view, ("all", "search", "splits"))
+        return plot_screening(self.table, self.by_split, self.choices["size"], view)
+
 
 def _unusable(target: pd.Series, predictor: pd.Series, trim: float) -> str:
     """Why a predictor cannot be tested, if it cannot."""
     used = predictor.shift()[target.notna()].dropna()
-    needed = max(math.ceil(3 / max(trim, 1e-15) - 1e-9), 10)
+    needed = max(fewest_dates(trim), 10)
     count = int((predictor.notna() & predictor.shift().notna() & target.notna()).sum())
     if count < needed:
         return f"has too few observations: {count}, and a trim of {trim:g} needs {needed}"
     return "is constant" if used.min() == used.max() else ""
-
-
-def _verdict(table: pd.DataFrame, survivors: list[Hashable], target: str, size: float) -> str:
-    tested = table.dropna(subset="mean").sort_values("mean", ascending=False, kind="stable")
-    if tested.empty:
-        return "No verdict: the tests are undefined for every predictor."
-    several, best = len(tested) > 1, some(tested.index[:1])
-    search = "the choice of split" + f" and the {len(tested):,} predictors tried" * several
-    p = p_text(tested["mean_adjusted"].iloc[0])
-    if survivors:
-        verb = "predicts" if len(survivors) == 1 else "predict"
-        p += f" for {best}" * (len(survivors) > 1)
-        text = f"Yes. {some(survivors)} {verb} {target} out of sample, allowing for {search} ({p})."
-        if losers := [name for name in survivors if tested.loc[name, "splits_won"] < 0.5]:
-            text += f" Yet the historical mean usually had smaller errors than {some(losers)}."
-        return text
-    subject = "No predictor is" if several else f"{best} is not"
-    p += f" for the strongest, {best}" * several
-    text = f"Not shown. {subject} significant at {100 * size:g}% out of sample, allowing for "
-    text += f"{search} ({p})."
-    if alone := tested.index[tested["mean_pvalue"] <= size].tolist():
-        text += f" Had it been the only one tried, {'each of ' * (len(alone) > 1)}"
-        text += f"{some(alone)} would pass."
-    if inside := tested.index[tested["t_squared_adjusted"] <= size].tolist():
-        text += f" There is evidence in sample for {some(inside)}."
-    return text
 
 
 def screen_predictors(
@@ -98,8 +90,9 @@ def screen_predictors(
     reps: int = 9999,
     seed: int = 0,
     skip_unusable: bool = False,
+    method: str = "robust",
 ) -> ScreeningResult:
-    """Ask whether any predictor beats the historical mean, as ``outofsample predictability`` does.
+    """Ask whether any predictor helps to forecast a target, as ``outofsample predictability`` does.
 
     Each predictor is tested alone, one period ahead, on all the dates it shares with the target.
 
@@ -114,6 +107,11 @@ def screen_predictors(
         The significance level of the verdict.
     skip_unusable : bool
         Leave out a constant or too short predictor with a note, where it would be an error.
+    method : {"robust", "classic"}
+        "robust" holds its size when the target is autocorrelated or overlaps, a predictor has a
+        unit root, or volatility changes. Its benchmark is the target's own autoregression if the
+        target has one, and its p-values come from a wild bootstrap. "classic" is
+        `data_mining_tests` and `amihud_hurvich`, against the historical mean.
 
     Returns
     -------
@@ -128,50 +126,28 @@ def screen_predictors(
     ['b']
     """
     trim, size = between("trim", trim, 0, 0.5), between("size", size, 0, 1)
-    reps, name = whole("reps", reps), label(target, "the target")
+    reps, seed, name = whole("reps", reps), whole("seed", seed, 0), label(target, "the target")
+    test = _METHODS[one_of("method", method, _METHODS)]
     frames = join({"target": target, "predictors": predictors}, ["predictors"])
     y, x = frames["target"].iloc[:, 0].rename(name), frames["predictors"]
+    if x.columns.empty:
+        raise InputError("predictors has no columns")
     faults = {column: why for column in x if (why := _unusable(y, x[column], trim))}
     if faults and (not skip_unusable or len(faults) == x.shape[1]):
         raise InputError("predictor {!r} {}".format(*next(iter(faults.items()))))
     notes = [f"Left out {column!r}, which {why}." for column, why in faults.items()]
     x = x.drop(columns=list(faults))
 
-    mining = data_mining_tests(y, x, trim=trim, reps=reps, seed=seed)
-    rows, by_split = [], {}
-    for column in x:
-        regression = amihud_hurvich(y, x[column])
-        # The statistics at each split do not depend on the draws.
-        splits = split_invariant(y, x[column], trim=trim, reps=1).by_split
-        by_split[column], r2 = splits[["r_squared", "statistic"]], splits["r_squared"]
-        rows.append(
-            {
-                **{key: regression.details[key] for key in ("slope", "standard_error")},
-                "statistic": regression.statistic,
-                "pvalue": regression.pvalue,
-                **{key: regression.details[key] for key in ("ols_slope", "rho")},
-                "r2": r2.iloc[len(r2) // 2],
-                "splits_won": (r2 > 0).mean(),
-            }
-        )
-    table = mining.by_predictor.join(pd.DataFrame(rows, mining.by_predictor.index))
+    found = test(y, x, trim, size, reps, seed)
+    mining, table = found.mining, found.table
     ranked = table.sort_values("mean", ascending=False, kind="stable")
     survivors = ranked.index[ranked["mean_adjusted"] <= size].tolist()
 
     notes += filter(None, [mining.note])
-    if trending := table.index[table["rho"] >= 1].tolist():
-        notes.append(
-            f"The corrected persistence is 1 or more for {some(trending, 20)}, and the regression "
-            "assumes that it is less. If a series trends, try a ratio or a growth rate."
-        )
-    centred = (y.dropna() - y.mean()).to_numpy() / (y.max() - y.min())
-    memory = float(centred[1:] @ centred[:-1] / (centred @ centred))
-    if abs(memory) > max(0.3, 3 / math.sqrt(len(centred))):
-        notes.append(
-            f"The target has an autocorrelation of {memory:.2f}, but the tests take its shocks to "
-            "be independent. The historical mean is then easy to beat, and an unrelated but "
-            "persistent series can pass. Use changes or returns that do not overlap."
-        )
+    if method == "robust":
+        notes += words.robust_notes(table, found.repeats, some([name]))
+    else:
+        notes += words.classic_notes(table, y)
     if (1 + reps) * size < 1:
         notes.append(f"{reps} draws are too few for a p-value to reach {size:g}.")
     return ScreeningResult(
@@ -179,13 +155,70 @@ def screen_predictors(
         null=mining.null,
         alternative=mining.alternative,
         table=table,
-        by_split=by_split,
+        by_split=found.by_split,
         data_mining=mining,
         pvalue=float(table["mean_adjusted"].min()),
         survivors=survivors,
-        verdict=_verdict(table, survivors, some([name]), size),
+        verdict=words.verdict(table, survivors, some([name]), size),
         nobs=mining.nobs,
-        choices={"trim": trim, "size": size, "reps": reps, "seed": seed},
+        choices={"trim": trim, "size": size, "reps": reps, "seed": seed, "method": method},
         note=" ".join(notes),
         notes=tuple(notes),
     )
+
+
+def predictability(
+    table: Any,
+    *,
+    target: str,
+    predictors: Sequence[str] = (),
+    method: str = "robust",
+    trim: float = 0.05,
+    size: float = 0.05,
+    reps: int = 9999,
+    seed: int = 0,
+    **reading: Any,
+) -> ScreeningResult:
+    """Test the predictors in a table, as ``outofsample predictability`` does.
+
+    Parameters
+    ----------
+    table : path, or pandas or polars DataFrame
+        A row a date. Each predictor is dated when it is observed; the function lags it.
+    target : str
+        The column to predict.
+    predictors : sequence of str
+        By default, every other column of numbers that can be tested.
+    method, trim, size, reps, seed
+        As in `screen_predictors`.
+    **reading
+        Options of `read_predictors`, such as `date` and `drop_missing`.
+
+    Returns
+    -------
+    ScreeningResult
+        With ``verdict``, ``pvalue``, ``table`` and ``plot()``. Its notes include the reader's.
+
+    Examples
+    --------
+    >>> from outofsample.verdicts.files import example_file
+    >>> result = predictability(example_file("predictors"), target="excess return", reps=999)
+    >>> result.verdict.split(".")[0], len(result.table)
+    ('Not established', 6)
+    """
+    from outofsample.verdicts.files import read_predictors
+
+    names = [predictors] if isinstance(predictors, str) else list(predictors)
+    data = read_predictors(table, target=target, predictors=names, **reading)
+    result = screen_predictors(
+        data.frame.iloc[:, 0],
+        data.frame.iloc[:, 1:],
+        method=method,
+        trim=trim,
+        size=size,
+        reps=reps,
+        seed=seed,
+        skip_unusable=not names,
+    )
+    notes = (*data.notes, *result.notes)
+    return replace(result, notes=notes, note=" ".join(notes))

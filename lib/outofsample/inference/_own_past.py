@@ -1,0 +1,91 @@
+"""What a target's own past says about it: the benchmark that a predictor has to improve on."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+_LONGEST_OVERLAP = 66  # a quarter of trading days; a longer sum is left to the lags
+
+
+@dataclass(frozen=True)
+class OwnPast:
+    """A constant, `lags` past values and, for sums of `overlap` periods, the parts already known.
+
+    `values` is what is left to forecast: the target, or else the newest term of each sum. The two
+    differ by what was known a period before, so their forecast errors are the same.
+    """
+
+    values: np.ndarray
+    lags: int = 0
+    overlap: int = 1
+
+    @property
+    def terms(self) -> int:
+        return self.lags + self.overlap
+
+    def regressors(self) -> np.ndarray:
+        """(T - lags, terms): the lags, and then a constant for each position in the overlap."""
+        past = sliding_window_view(self.values, self.lags + 1)[:, :-1]
+        table = np.zeros((len(past), self.terms))
+        table[:, : self.lags] = past
+        for position in range(self.overlap):
+            table[position :: self.overlap, self.lags + position] = 1
+        return table
+
+
+def _order(values: np.ndarray, most: int) -> tuple[int, float]:
+    """The order of an autoregression, and its AIC, by Burg's recursion.
+
+    AIC keeps a lag whose squared t-ratio exceeds 2. With White's t-ratio in its place, clusters
+    of volatility do not pass for autocorrelation. One huge outlier can hide any lag from White's,
+    so the order is at least that of the ordinary BIC.
+    """
+    n = len(values)
+    forward = backward = values - values.mean()
+    white, variances = [0.0], [forward @ forward / n + 1e-300]
+    for _ in range(most):
+        if variances[-1] < 1e-20:
+            break
+        forward, backward = forward[1:], backward[:-1]
+        products = forward * backward
+        partial = 2 * products.sum() / (forward @ forward + backward @ backward + 1e-300)
+        forward, backward = forward - partial * backward, backward - partial * forward
+        white.append(products.sum() ** 2 / (products @ products + 1e-300) - 2)
+        variances.append(variances[-1] * max(1 - partial**2, 1e-300) + 1e-300)
+    fit = n * np.log(variances)
+    order = max(np.cumsum(white).argmax(), (fit + np.log(n) * np.arange(len(fit))).argmin())
+    return int(order), float(fit[order] + 2 * order)
+
+
+def _newest_terms(values: np.ndarray, overlap: int) -> np.ndarray:
+    """The terms of moving sums, less a constant for each position, which the sums cannot reveal.
+
+    A sum changes by its newest term less the one that drops out, `overlap` periods older.
+    """
+    changes = np.diff(values, prepend=values[0])
+    padded = np.append(changes, np.zeros(-len(values) % overlap))
+    return padded.reshape(-1, overlap).cumsum(axis=0).ravel()[: len(values)]
+
+
+def own_past(values: np.ndarray) -> OwnPast:
+    """Choose the benchmark for a standardised target.
+
+    No autoregression of modest order whitens a moving sum, such as annual returns observed
+    monthly. Its changes have an autocorrelation near -1/2 at the length of the sum, so that
+    length is tried, and kept if it fits better by more than BIC charges for its constants.
+    """
+    n = len(values)
+    most = min(n // 5, max(14, min(n // 20, 26)))
+    lags, criterion = _order(values, most)
+    lengths = range(2, min(n // 5, _LONGEST_OVERLAP) + 1)
+    if lags and lengths:
+        changes = np.diff(values) - (values[-1] - values[0]) / (n - 1)
+        covariance, overlap = min((changes[h:] @ changes[:-h], h) for h in lengths)
+        if covariance < -0.25 * (changes @ changes):
+            terms, position = _newest_terms(values, overlap), np.arange(n) % overlap
+            centred = terms - (np.bincount(position, terms) / np.bincount(position))[position]
+            fewer, rival = _order(centred, min(most, (n - 3 * overlap) // 5))
+            if rival + (overlap - 1) * np.log(n) < criterion:
+                return OwnPast(terms, fewer, overlap)
+    return OwnPast(values, lags)

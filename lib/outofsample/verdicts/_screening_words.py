@@ -1,0 +1,105 @@
+"""The verdict of a screening, and its notes."""
+
+import math
+from collections.abc import Hashable
+
+import pandas as pd
+
+from outofsample.verdicts._wording import p_text, percent, some
+
+
+def uses_own_past(table: pd.DataFrame) -> pd.Series:
+    """For each predictor, whether its benchmark is more than the historical mean."""
+    return (table["lags"] > 0) | (table["overlap"] > 1)
+
+
+def benchmark_name(table: pd.DataFrame) -> str:
+    """What the predictors in these rows had to beat."""
+    own = uses_own_past(table)
+    if own.all():
+        return "the target's own autoregression"
+    return "the benchmark" if own.any() else "the historical mean"
+
+
+def verdict(table: pd.DataFrame, survivors: list[Hashable], target: str, size: float) -> str:
+    tested = table.dropna(subset="mean").sort_values("mean", ascending=False, kind="stable")
+    if tested.empty:
+        return "No verdict: the tests are undefined for every predictor."
+    several, best = len(tested) > 1, some(tested.index[:1])
+    search = "the choice of split" + f" and the {len(tested):,} predictors tried" * several
+    p = p_text(tested["mean_adjusted"].iloc[0])
+    beyond = uses_own_past(tested.loc[survivors] if survivors else tested).all()
+    if survivors:
+        verb = "predicts" if len(survivors) == 1 else "predict"
+        p += f" for {best}" * (len(survivors) > 1)
+        text = f"Yes. {some(survivors)} {verb} {target} out of sample"
+        text += f"{', beyond its own autoregression' * int(beyond)}, allowing for {search} ({p})."
+        if losers := [name for name in survivors if tested.loc[name, "splits_won"] < 0.5]:
+            rival = benchmark_name(tested.loc[losers])
+            text += f" Yet {rival} usually had smaller errors than {some(losers)}."
+        return text
+    subject = "No predictor is" if several else f"{best} is not"
+    p += f" for the strongest, {best}" * several
+    text = f"Not established. {subject} significant at {100 * size:g}% out of sample"
+    text += f" against {benchmark_name(tested)}, allowing for {search} ({p})."
+    if alone := tested.index[tested["mean_pvalue"] <= size].tolist():
+        text += f" Had it been the only one tried, {'each of ' * (len(alone) > 1)}"
+        text += f"{some(alone)} would pass."
+    if inside := tested.index[tested["t_squared_adjusted"] <= size].tolist():
+        text += f" There is evidence in sample for {some(inside)}."
+    return text + (
+        " Four times in five, these data would detect a predictor whose true slope removes about "
+        f"{percent(tested['detectable'].median())} of the benchmark's squared error; a weaker one "
+        "could well be missed."
+    )
+
+
+def _range(values: pd.Series, unit: str) -> str:
+    low, high = values.min(), values.max()
+    return f"{f'{low} to ' * int(low < high)}{high} {unit}{'s' * int(high > 1)}"
+
+
+def robust_notes(table: pd.DataFrame, repeats: list[Hashable], target: str) -> list[str]:
+    """What the benchmark has become, if it is not the historical mean."""
+    notes, own = [], table[uses_own_past(table)]
+    if len(own):
+        whose = f" for {some(own.index)}" * (len(own) < len(table))
+        lags = f", with {_range(own['lags'], 'lag')}" * int(own["lags"].max() > 0)
+        varies = " The lags are chosen on each predictor's own dates."
+        notes.append(
+            f"{target} is autocorrelated, so the benchmark{whose} is its own autoregression{lags}, "
+            "and not the historical mean. A predictor must add to what the target's past says."
+            + varies
+            * (table["lags"].drop(repeats).nunique() > 1)
+        )
+    if len(sums := own[own["overlap"] > 1]):
+        notes.append(
+            f"{target} behaves like a moving sum over {_range(sums['overlap'], 'row')}. The "
+            "benchmark knows the part that carries over from the row before, so the tests and "
+            "slopes concern the newest period of each sum. Single periods are better, if known."
+        )
+    if repeats:
+        notes.append(
+            f"The target's own lags hold {some(repeats)}, so the benchmark there is the "
+            "historical mean."
+        )
+    return notes
+
+
+def classic_notes(table: pd.DataFrame, target: pd.Series) -> list[str]:
+    """How the data plainly break the classic tests' assumptions."""
+    notes = []
+    if trending := table.index[table["rho"] >= 1].tolist():
+        notes.append(
+            f"The corrected persistence is 1 or more for {some(trending, 20)}, and the regression "
+            "assumes that it is less. If a series trends, try a ratio or a growth rate."
+        )
+    centred = (target.dropna() - target.mean()).to_numpy() / (target.max() - target.min())
+    memory = float(centred[1:] @ centred[:-1] / (centred @ centred))
+    if abs(memory) > max(0.1, 3 / math.sqrt(len(centred))):
+        notes.append(
+            f"The target has an autocorrelation of {memory:.2f}, but the classic tests take its "
+            "shocks to be independent. The historical mean is then easy to beat, and an unrelated "
+            "but persistent series can pass. The robust method allows for this."
+        )
+    return notes

@@ -1,0 +1,282 @@
+# ---
+# jupyter:
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # How often does a useless predictor pass?
+#
+# **A test at the 5% level promises to pass a useless predictor one time in twenty. Does
+# `outofsample predictability` keep that promise?** We give it samples in which we know that no
+# predictor works, and count. Averaged over the designs below, the classic method says "Yes" in
+# {glue:text}`classic_mean` of them, and the robust method, which is the default, in
+# {glue:text}`robust_mean`.
+#
+# :::{admonition} Data
+# {glue:text}`data`
+# :::
+
+# %% tags=["parameters"]
+profile = "book"  # quick, book or paper
+scheduler = ""  # address of a Dask cluster; empty means threads on this machine
+seed = 0
+samples = None  # samples a design; None lets the profile choose
+
+# %% tags=["hide-input"]
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from scipy.special import betaincinv
+
+from outofsample.report.chapter import Chapter
+from outofsample.report.style import BLUE, GREY, ORANGE
+from outofsample.simulation.predictor_designs import (
+    predictor_designs,
+    predictor_sample,
+    predictor_study,
+)
+from outofsample.verdicts.screening import screen_predictors
+
+chapter = Chapter("your_data", profile=profile, scheduler=scheduler)
+samples = chapter.pick(samples, quick=10, book=60, paper=2000)
+reps = chapter.pick(None, quick=39, book=99, paper=199)
+chapter.glue(
+    data="Simulated samples, and placebos on embedded real data: US industrial production from "
+    f"FRED-MD and the daily S&P 500. This run has {samples:,} samples a design. "
+    + "The paper profile has 2,000."
+    * (samples < 2000)
+)
+
+# %% [markdown]
+# ## A placebo that the classic test takes for medicine
+#
+# A *placebo* is a predictor that cannot work. Here the target is the real monthly growth of US
+# industrial production, and the predictors are slow-moving series from a random number generator.
+
+# %%
+growth = predictor_sample("Real output growth")[0]
+placebos = [
+    predictor_sample("Real output growth", seed=seed, number=k)[1][:, 0]
+    for k in range(10)
+]
+passed = {
+    method: screen_predictors(
+        growth, np.transpose(placebos), method=method, reps=999
+    ).table
+    for method in ("classic", "robust")
+}
+chapter.table(
+    pd.DataFrame(
+        {m.capitalize(): t["mean_pvalue"].to_numpy() for m, t in passed.items()}
+    )
+    .rename(lambda k: k + 1)
+    .T,
+    caption="The p-values of ten placebos, each tested alone",
+    digits=2,
+)
+
+# %% [markdown]
+# Valid p-values would be spread evenly between 0 and 1. But growth comes in runs of good and bad
+# months, and any slow series is likely to be high in some of those runs and low in others. The
+# classic {term}`bootstrap` shuffles the months, which destroys the runs, so it finds such a match
+# surprising. Ten placebos are too few to measure that, so we now draw many.
+#
+# ## The robust verdict errs about one time in twenty
+#
+# The {term}`size` of a test is how often it says "Yes" when there is nothing to find. Each design
+# below breaks some assumption of the classic test, except the first. The five that are *held out*
+# were written after the robust method had been fixed, so it cannot have been tuned to them.
+
+# %%
+designs, methods = predictor_designs(), ("classic", "robust")
+options = {"samples": samples, "reps": reps, "seed": seed}
+useless = {
+    (design, method): predictor_study(design, method=method, **options)
+    for design in designs.index
+    for method in methods
+}
+size = pd.Series({key: (p["verdict"] <= 0.05).mean() for key, p in useless.items()})
+size = size.unstack().loc[designs.index]
+chapter.table(designs.rename(columns=str.capitalize), caption="The designs", fold=True)
+
+
+# %% tags=["hide-input"]
+def draw(shares, label):
+    """A dot for each design and method, with its exact 95% interval."""
+    figure, axis = plt.subplots(figsize=(7.5, 5))
+    groups = designs["group"].ne(designs["group"].shift()).cumsum()
+    places = np.arange(len(designs)) + 1.1 * groups.to_numpy()
+    for method, colour, shift in (("classic", ORANGE, -0.17), ("robust", BLUE, 0.17)):
+        hits = shares[method].to_numpy() * samples
+        low = betaincinv(hits + 1e-9, samples - hits + 1, 0.025)
+        high = betaincinv(hits + 1, samples - hits + 1e-9, 0.975)
+        axis.hlines(places + shift, 100 * low, 100 * high, color=colour, linewidth=1)
+        axis.plot(
+            100 * shares[method],
+            places + shift,
+            "o",
+            color=colour,
+            ms=5,
+            label=method.capitalize(),
+        )
+    first = ~designs["group"].duplicated().to_numpy()
+    headings = designs["group"][first].str.capitalize().replace("Real", "Real data")
+    axis.set_yticks([*places, *(places[first] - 1)], [*designs.index, *headings])
+    plt.setp(axis.get_yticklabels()[len(places) :], fontweight="bold")
+    axis.tick_params(axis="y", length=0)
+    axis.grid(axis="y", visible=False)
+    axis.set(xlabel=label, ylim=(places[-1] + 0.8, places[0] - 1.6), xlim=(-1, None))
+    figure.legend(loc="outside upper right", ncols=2)
+    return figure, axis
+
+
+figure, axis = draw(size, 'False "Yes", % of samples')
+axis.axvline(5, color=GREY, linestyle="--", linewidth=1)
+chapter.figure(
+    figure,
+    caption="A test that keeps its promise has its dots near the dashed line, or to the left of "
+    f"it. The bars are 95% intervals, from {samples:,} samples a design.",
+    alt="For each design, the share of false verdicts under the classic and the robust method.",
+    name="size",
+)
+every = pd.concat([useless[design, "robust"] for design in designs.index])
+every = (every.drop(columns=["verdict", "statistic"]) <= 0.05).mean()
+chapter.glue(
+    classic_mean=f"{size['classic'].mean():.0%}",
+    robust_mean=f"{size['robust'].mean():.0%}",
+    worst=f'"{size["classic"].idxmax()}"',
+    worst_rate=f"{size['classic'].max():.0%}",
+    others=f"{every.max():.1%}",
+)
+
+# %% [markdown]
+# The classic test does worst in {glue:text}`worst`, where it is wrong in {glue:text}`worst_rate` of
+# the samples. The command prints other p-values beside the verdict's, for the max test, the
+# regression and the pooled tests. With the robust method, none of them rejects in more than
+# {glue:text}`others` of all these samples.
+#
+# One held-out design is hard for any test. In "Hidden slow mean" the target's mean wanders under
+# so much noise that its own lags barely reveal it, and a slow predictor can track it by chance
+# {cite:p}`ferson2003`. The [guide](../../book/guide/predictability.md) gives every design's rate
+# from 2,000 samples, which is precise enough to show what is left of that problem.
+#
+# ## Honesty costs little power
+#
+# A test that never says "Yes" would have a perfect size, so we must also measure {term}`power`: how
+# often a real predictor is found. We add to the target's shock $u_t$ a multiple of the last value
+# of the standardised predictor,
+#
+# $$
+# u_t + \frac{3.5\, \sigma_u}{\sqrt{T}}\, x_{t-1},
+# $$ (eq-planted)
+#
+# which is three and a half standard errors in a textbook regression on $T$ dates. A test that
+# rejects too often would win this race unfairly. So the classic statistic is held to the value that
+# it exceeded in 5% of the useless samples, a correction that no user could make.
+
+# %%
+power = pd.DataFrame(index=designs.index, columns=methods, dtype=float)
+for design in designs.index:
+    classic, robust = (
+        predictor_study(design, method=method, strength=3.5, **options)
+        for method in methods
+    )
+    critical = useless[design, "classic"]["statistic"].quantile(0.95)
+    power.loc[design, "classic"] = (classic["statistic"] > critical).mean()
+    power.loc[design, "robust"] = (robust["verdict"] <= 0.05).mean()
+
+# %% tags=["hide-input"]
+figure, axis = draw(power, "Real predictor found, % of samples")
+chapter.figure(
+    figure,
+    caption="Further right is better. The classic test is corrected to a true size of 5%, and its "
+    "bars leave out the noise of that correction.",
+    alt="For each design, the share of samples in which each method finds a real predictor.",
+)
+both = pd.concat({"False Yes": size, "Power": power}, axis=1).rename(
+    columns=str.capitalize, level=1
+)
+chapter.table(100 * both, caption="Size and power, %", digits=1, fold=True)
+chapter.glue(
+    classic_power=f"{power['classic'].mean():.0%}",
+    robust_power=f"{power['robust'].mean():.0%}",
+)
+
+# %% [markdown]
+# Averaged over the designs, the robust method finds the predictor in {glue:text}`robust_power` of
+# the samples, and the corrected classic test in {glue:text}`classic_power`.
+#
+# ## What is published, and what is ours
+#
+# The robust method builds each bootstrap sample from the benchmark's errors $e_t$ and random signs
+# $s_t = \pm 1$:
+#
+# $$
+# y^*_t = \phi\, y^*_{t-1} + s_t e_t, \qquad x^*_t = \rho\, x^*_{t-1} + \gamma\, s_t e_t + v_t.
+# $$ (eq-wild)
+#
+# The predictor's own shocks $v_t$ stay as they were, so it keeps its trends and spikes. Only the
+# part that echoes the target, which causes the {term}`Stambaugh bias`, changes sign.
+#
+# | Part | Source |
+# |---|---|
+# | The mean and the largest t-ratio over all splits | {cite:t}`kolev2017`, on the t-ratio of {cite:t}`clarkwest2007` |
+# | Random signs, which keep each date's volatility | The wild bootstrap, as in {cite:t}`goncalveskilian2004` |
+# | Adjusting for the number of predictors | {cite:t}`westfallyoung1993` and {cite:t}`romanowolf2005` |
+# | The IVX slope | {cite:t}`kostakis2015`. The library's tests reproduce their slopes and Wald statistics for two predictors |
+# | The target's own lags in the benchmark, their number, and undoing an overlap | Ours |
+# | Keeping $v_t$ fixed, and raising $\phi$ and $\rho$ by a standard error | Ours |
+# | Widening the null distribution when the errors still drift | Ours, with a weight chosen on the output placebo |
+# | The variance of the IVX slope under changing volatility | Ours, after White's |
+#
+# The parts that are ours have no proof. The evidence for them is this chapter.
+#
+# ## Takeaways
+#
+# - The classic test is sound for a target that is close to noise. An autocorrelated or overlapping
+#   target makes it pass useless predictors far too often.
+# - The robust method makes the predictor beat the target's own past, and keeps each date's
+#   volatility in the bootstrap.
+# - Its size is shown by simulation and not by proof, and a slowly drifting mean can still fool it.
+# - You can run a placebo on your own target: replace the predictor by random series that are as
+#   persistent, and count.
+#
+# ## Exercises
+#
+# **1.** The verdict "Not established" quotes the R² that the data would detect four times in five.
+# Check that in the plain design. A `strength` of $c$ gives a true R² of $c^2 / (T + c^2)$.
+
+# %% [markdown] tags=["solution"]
+# Solve for $c$, plant a predictor of that strength, and count. The share should be near 0.8.
+
+# %% tags=["solution"]
+y, x = predictor_sample("Plain", seed=seed)
+r2 = screen_predictors(y, x, reps=999).table["detectable"].iloc[0]
+strength = np.sqrt(240 * r2 / (1 - r2))
+found = predictor_study("Plain", strength=strength, **options)["verdict"] <= 0.05
+print(f"A true R² of {r2:.1%} was found in {found.mean():.0%} of {samples} samples.")
+
+# %% [markdown]
+# **2.** In the design with ten predictors, suppose that you report the best one as if it were the
+# only one that you had tried. How often is that a false discovery?
+
+# %% [markdown] tags=["solution"]
+# Ten independent tests would give at least one with probability $1 - 0.95^{10} \approx 0.4$. These
+# predictors are related, so they tend to err together and the chance is lower.
+
+# %% tags=["solution"]
+smallest = [
+    screen_predictors(
+        *predictor_sample("Ten predictors", seed=seed, number=k), reps=reps
+    )
+    .table[["mean_pvalue", "mean_adjusted"]]
+    .min()
+    for k in range(min(samples // 3, 400))
+]
+alone, adjusted = (pd.DataFrame(smallest) <= 0.05).mean()
+print(
+    f"Of {len(smallest)} samples: {alone:.0%} as if alone, {adjusted:.0%} after adjustment."
+)

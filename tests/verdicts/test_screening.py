@@ -1,0 +1,196 @@
+"""`predictability` and `screen_predictors`: their size, their power and their words."""
+
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import outofsample as oos
+from outofsample import parallel
+from outofsample.cli import main
+from outofsample.errors import InputError
+from outofsample.inference.data_mining import data_mining_tests
+from outofsample.simulation.predictor_designs import (
+    predictor_designs,
+    predictor_sample,
+    predictor_study,
+)
+from outofsample.verdicts.files import example_file
+from outofsample.verdicts.screening import predictability, screen_predictors
+from outofsample.verdicts.summaries import screening_tables
+
+METHODS = ("robust", "classic")
+DESIGNS = predictor_designs().index.drop("Hidden slow mean")
+
+
+def test_every_p_value_holds_its_size():
+    """With 120 samples, a true 6% passes 13% once in 500 times."""
+    found = [predictor_study(design, samples=120, reps=39, seed=1) for design in DESIGNS]
+    rates = pd.DataFrame([(p <= 0.05).mean() for p in found], DESIGNS).drop(columns="statistic")
+    assert rates.max().max() <= 0.13
+    assert rates.mean().min() > 0.02 and rates.mean().max() < 0.06
+
+
+@pytest.mark.parametrize("design", ["Target AR(0.6)", "Overlapping years"])
+def test_the_designs_do_fool_the_classic_method(design):
+    found = predictor_study(design, method="classic", samples=100, reps=39)
+    assert (found["verdict"] <= 0.05).mean() > 0.17
+
+
+@pytest.mark.parametrize("design", ["Plain", "Unit root", "Target AR(0.6)", "Overlapping years"])
+def test_a_real_predictor_is_found(design):
+    found = predictor_study(design, strength=3.5, samples=60, reps=99)
+    assert (found["verdict"] <= 0.05).mean() > 0.7
+
+
+@pytest.mark.parametrize("design", ["Plain", "Target AR(0.6)"])
+def test_what_is_called_detectable_is_detected_four_times_in_five(design):
+    results = [screen_predictors(*predictor_sample(design, number=k), reps=499) for k in range(7)]
+    r2 = np.median([result.table["detectable"].iloc[0] for result in results])
+    found = predictor_study(design, strength=np.sqrt(240 * r2 / (1 - r2)), samples=150, reps=99)
+    assert 0.7 < (found["verdict"] <= 0.05).mean() < 0.92
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_the_study_measures_what_a_user_gets(method):
+    row = predictor_study("Ten predictors", method=method, samples=2).iloc[1]
+    y, x = predictor_sample("Ten predictors", number=1)
+    result = screen_predictors(y, x, method=method, reps=199, seed=1)
+    assert result.pvalue == row["verdict"]
+    for key in ("double_max", "max_t_squared", "double_mean", "mean_t_squared"):
+        assert getattr(result.data_mining, key).pvalue == row[key]
+    for key in ("mean", "max", "t_squared"):
+        assert result.table[f"{key}_pvalue"].iloc[0] == row[key]
+
+
+def test_classic_is_the_papers_tests():
+    y, x = predictor_sample("Ten predictors")
+    table = screen_predictors(y, x, method="classic", reps=99).table
+    expected = data_mining_tests(y, x, reps=99).by_predictor
+    pd.testing.assert_frame_equal(table[expected.columns], expected)
+    assert table["pvalue"].iloc[3] == pytest.approx(oos.amihud_hurvich(y, x[:, 3]).pvalue)
+
+
+def test_against_the_mean_the_two_methods_share_their_statistics():
+    robust, classic = (
+        predictability(example_file("predictors"), target="excess return", method=m, reps=9).table
+        for m in METHODS
+    )
+    same = ["nobs", "mean", "max", "r2", "splits_won", "ols_slope", "rho"]
+    assert not robust["lags"].any()
+    pd.testing.assert_frame_equal(robust[same], classic[same], atol=1e-7)
+
+
+@settings(max_examples=12)
+@given(st.sampled_from(list(DESIGNS[:8])), st.sampled_from([1e-12, -3.0, 1e12]))
+def test_the_unit_does_not_matter(design, unit):
+    y, x = predictor_sample(design)
+    first, second = (screen_predictors(k * (y + 5), x / k, reps=99) for k in (1, unit))
+    assert first.verdict == second.verdict
+    assert second.table["slope"].iloc[0] == pytest.approx(unit**2 * first.table["slope"].iloc[0])
+
+
+def test_threads_do_not_matter():
+    y, x = predictor_sample("Ten predictors")
+    tables = []
+    try:
+        for threads in (1, 3):
+            parallel.configure(threads=threads)
+            tables.append(screen_predictors(y, x[:, :2], reps=4500).table)
+    finally:
+        parallel.configure()
+    pd.testing.assert_frame_equal(*tables)
+
+
+def test_the_output_names_its_benchmark():
+    def result(design, **options):
+        return screen_predictors(*predictor_sample(design, **options), reps=199)
+
+    assert "own autoregression, with" in result("Target AR(0.6)").note
+    assert "beyond its own autoregression" in result("Target AR(0.6)", strength=8).verdict
+    assert "moving sum over 12 rows" in result("Overlapping years").note
+    y, x = predictor_sample("Target AR(0.6)")
+    assert "autocorrelation" in screen_predictors(y, x, method="classic", reps=99).note
+
+
+def test_the_target_s_own_lag_faces_the_mean():
+    y, x = predictor_sample("Target AR(0.6)")
+    frame = pd.DataFrame({"y": y, "x": x[:, 0]})
+    result = predictability(frame, target="y", predictors=["y", "x"], reps=199)
+    assert result.survivors == ["last y"] and result.table["lags"].gt(0).tolist() == [True, False]
+    assert "historical mean" in result.notes[-1]
+
+
+def test_a_leading_indicator_of_a_level_is_found(rng):
+    x = pd.Series(rng.normal(size=200).cumsum(), name="x")
+    assert screen_predictors(x.shift() + 0.3 * rng.normal(size=200), x, reps=199).survivors == ["x"]
+
+
+def test_a_long_sample_is_split_at_fewer_dates(rng):
+    x, noise = rng.normal(size=(2, 12_000))
+    result = screen_predictors(0.1 * np.roll(x, 1) + noise, x, reps=99)
+    classic = screen_predictors(0.1 * np.roll(x, 1) + noise, x, method="classic", reps=1)
+    assert result.survivors and 2000 < len(result.by_split["predictors"]) <= 5000
+    assert result.table["mean"].iloc[0] == pytest.approx(classic.table["mean"].iloc[0], rel=0.02)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("case", ["fit", "trend", "cycle", "stops"])
+def test_an_undefined_test_has_no_verdict(rng, case):
+    x = pd.Series(rng.normal(size=100), name="x")
+    y = {
+        "fit": 2 * x.shift(),
+        "trend": np.arange(100.0),
+        "cycle": np.arange(100) % 2,
+        "stops": np.append(np.zeros(99), 0.0) + (np.arange(100) == 99),
+    }[case]
+    result = screen_predictors(y, x, reps=99)
+    assert not result.survivors
+    assert result.verdict.startswith("No verdict") or case == "stops"
+    assert "nan" not in "".join(map(repr, screening_tables(result))).split()
+    assert result.plot().axes
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("trim", [0.05, 0.3, 0.49])
+def test_awkward_predictors_get_an_answer(rng, trim):
+    n = 61 if trim == 0.05 else 14
+    dates = np.arange(n)
+    x = pd.DataFrame(
+        {"trend": dates, "step": dates > n / 2, "once": dates == 3, "grows": 1.2**dates}
+    ).assign(last=dates == n - 2, seesaw=dates % 2)
+    for y in (rng.normal(size=n), rng.normal(size=n).cumsum()):
+        table = screen_predictors(y, x, trim=trim, reps=99).table
+        assert table.loc[["trend", "step"], "mean_adjusted"].between(0.01, 1).all()
+
+
+def test_frames_and_files_agree():
+    polars, path = pytest.importorskip("polars"), example_file("predictors")
+    results = [
+        predictability(table, target="excess return", predictors="inflation", reps=99)
+        for table in (path, pd.read_csv(path), polars.read_csv(path))
+    ]
+    assert len({result.verdict for result in results}) == 1
+    assert [len(results[0].plot(view).axes) for view in ("all", "search", "splits")] == [2, 1, 1]
+    with pytest.raises(InputError, match="method must be one of"):
+        predictability(path, target="excess return", method="wild")
+
+
+def test_the_guide_lists_every_json_key(capsys, root):
+    main(["predictability", example_file("predictors"), "--target", "excess return", "--json"])
+    found = json.loads(capsys.readouterr().out)
+    first = found["predictors"][0]
+    guide = (root / "book/guide/predictability.md").read_text(encoding="utf-8")
+    keys = {
+        "target",
+        "survivors",
+        *first,
+        *first["regression"],
+        *first["max"],
+        *found["data_mining"],
+    }
+    assert not {key for key in keys if f"`{key}`" not in guide and f".{key}`" not in guide}
+    assert found["verdict"].startswith("Not established") and "would detect" in found["verdict"]
