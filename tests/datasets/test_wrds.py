@@ -50,6 +50,7 @@ def consensus(panel):
 def test_estimates_are_joined_by_the_official_ticker(load):
     panel = load(estimates=DETAIL)
     assert consensus(panel) == {"AAA": 1.1, "BBB": 2.2}
+    assert consensus(load(estimates=DETAIL.lower().replace(",6,", ",6.0,"))) == consensus(panel)
     assert "estimates.csv: Matched 2 of the 3 firms (67%), by oftic against tic." in panel.notes
 
 
@@ -66,8 +67,8 @@ def test_a_link_joins_them_on_its_own_dates(load):
     panel = load(estimates=NO_OFTIC, link=link)
     assert consensus(panel) == {"BBB": 2.2, "001003": 3.3}
     assert any("by the link file" in note for note in panel.notes)
-    with pytest.raises(InputError, match="link.csv: row 2: 'soon' is not a date"):
-        load(link=link.replace(",E", ",soon"))
+    with pytest.raises(InputError, match="link.csv: row 2: '01/02/2005' is not a date like"):
+        load(link=link.replace(",E", ",01/02/2005"))
 
 
 def test_a_users_own_labels_are_matched_with_a_caution(load):

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from outofsample import _paths
+from outofsample import _paths, _progress
 from outofsample.datasets.folder import data_folder
 from outofsample.errors import InputError
 
@@ -79,7 +79,9 @@ def _list(args: argparse.Namespace) -> int:
 
     folder = data_folder(args.data_dir)
     print(f"Data folder: {folder}")
-    for entry in entries(folder, _paths.current_book()):
+    with _progress.step("Reading the files"):
+        found = list(entries(folder, _paths.current_book()))
+    for entry in found:
         print(f"\n{entry.key}", *entry.lines, sep="\n  ")
         used = "used by: " + (", ".join(entry.chapters) or "no chapter")
         print(textwrap.fill(used, 100, initial_indent="  ", subsequent_indent="    "))

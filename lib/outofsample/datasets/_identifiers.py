@@ -73,7 +73,7 @@ def _keys(values: pd.Series, kind: str) -> pd.Series:
     """Identifiers in a form that can be compared. Spreadsheets drop a gvkey's leading zeros."""
     distinct = pd.Series(values.dropna().unique(), dtype=object)
     tidy = distinct.str.replace(r"^0+(?=\d+(\.0)?$)|(?<=\d)\.0$", "", regex=True)
-    tidy = distinct if kind in ("symbol", "ibes") else tidy
+    tidy = distinct.str.upper() if kind in ("symbol", "ibes") else tidy
     return values.map(dict(zip(distinct, tidy, strict=True))).astype(object)
 
 
@@ -84,12 +84,13 @@ def _lookup(keys: pd.Series, firms: pd.Series) -> dict[str, str]:
 
 
 def _link_dates(link: pd.DataFrame, name: str, default: str) -> pd.Series:
-    text = link.reindex(columns=[name])[name].astype(object)
-    text = text.mask(text.isna() | text.isin(["E", ".E", "B", ".B", "."]), default)
-    dates = pd.to_datetime(text, format="mixed", errors="coerce")
+    text = link.reindex(columns=[name])[name].astype("string").fillna(default)
+    text = text.mask(text.isin(["E", ".E", "B", ".B", "."]), default)
+    plain = text.str.match(r"\d{4}([-/]\d|\d{4})|.*[A-Za-z]{3}")  # 01/02/2005 could be either
+    dates = pd.to_datetime(text.where(plain), format="mixed", errors="coerce")
     if dates.hasnans:
         row = dates.isna().idxmax()
-        raise InputError(f"row {row}: {text[row]!r} is not a date")
+        raise InputError(f"row {row}: {text[row]!r} is not a date like 2005-01-31")
     return dates
 
 

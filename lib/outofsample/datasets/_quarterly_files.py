@@ -90,7 +90,7 @@ def _earnings_rows(table: pd.DataFrame) -> tuple[pd.DataFrame, bool]:
     """The rows that are about quarterly earnings, and whether the file is from I/B/E/S."""
     ibes = any(name in table for name in (*_WANTED, "fpedats"))
     for name in _WANTED.keys() & set(table.columns):
-        table = table[table[name].str.upper().isin(_WANTED[name])]
+        table = table[table[name].str.upper().str.removesuffix(".0").isin(_WANTED[name])]
     if table.empty:
         raise InputError("no row is about quarterly earnings per share")
     table = table.assign(quarter_end=_first_of(table, "quarter_end", "fpedats"))
