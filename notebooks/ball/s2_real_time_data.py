@@ -14,8 +14,6 @@
 # quarter's earnings are known to {glue:text}`known_0` of the forecasts made as a quarter begins,
 # and to {glue:text}`known_1` of those made a month later.
 #
-# This chapter covers section 2 and Tables 1 and 2 of {cite:t}`ball2014`.
-#
 # :::{admonition} Data
 # {glue:text}`data`
 # :::
@@ -43,62 +41,45 @@ from outofsample.simulation.quarterly_panel import simulate_quarterly_panel
 
 chapter = Chapter("ball", profile=profile, scheduler=scheduler)
 most = chapter.pick(firms, quick=20, book=None, paper=None)
-invented = chapter.pick(firms, quick=20, book=300, paper=1474)
+invented = chapter.pick(firms, quick=20, book=200, paper=1474)
 
 # %% [markdown]
-# ## The firms
+# ## There are four moments to forecast
 #
-# The target is a firm's quarterly **earnings per share** (EPS). The paper takes it from I/B/E/S,
-# which also records every analyst's forecast and its date, for the 1,474 US firms with at least
-# fifteen unbroken years of it. That database is licensed and cannot come with a book. So these
-# chapters read [your own files](../../book/guide/quarterly-panel.md) if the data folder has them,
-# and otherwise invent a panel of firms whose earnings follow the real business cycle. Neither can
-# be taken for the paper's sample, so no number in this part is judged against the paper's.
+# {cite:t}`ball2014` forecast a firm's quarterly **earnings per share** ({term}`EPS`). The quarter
+# to be forecast is the **target quarter**, and the day of the forecast is its {term}`origin`. There
+# are four origins: the last day before the quarter, and the last day of each of its three months.
+# We number them by their **leads**, the months of the target quarter that have gone by, from 0
+# to 3. Even with three leads there is something to forecast, since earnings are announced some
+# weeks after the books close.
+#
+# The paper's 1,474 firms come from a licensed database. This part reads
+# [your own files](../../book/guide/quarterly-panel.md) if the data folder has them, or else
+# [free filings](../../book/guide/sec.md) from the {term}`SEC`. With neither, it invents firms
+# whose earnings follow the real business cycle. Each figure comes with the day it was announced:
 
 # %%
 panel = load_quarterly_panel(data_dir=data_dir, firms=most)
 panel = panel or simulate_quarterly_panel(firms=invented, seed=seed)
 information = information_set(panel, data_dir=data_dir)
 
-# %% tags=["hide-input"]
-label = "simulated firms" if panel.origin == "simulated" else "the data folder's firms"
-chapter.data(panel.source, *information.notes)
 quarters = panel.quarters
-industry = quarters["industry"].groupby("firm").first().astype(object)
-counts = industry.map(INDUSTRIES).fillna("Other").value_counts()
-counts = counts.reindex(INDUSTRIES.values(), fill_value=0)
-counts["Total"] = counts.sum()
-chapter.compare(
-    "Table 1",
-    counts.rename_axis(None).to_frame("Firms"),
-    caption="Firms by industry",
-    data=label,
-    judged=False,
-)
-history = quarters["eps"].groupby("firm").count()
-chapter.glue(long_lived=f"{(history >= 60).mean():.0%}")
+firm = quarters["announced"].groupby("firm").count().idxmax()  # the longest record
+own = quarters.loc[firm, ["announced", "eps"]].dropna()
+print(firm, own.tail(3), sep="\n")
 
 # %% [markdown]
-# Asking for fifteen years selects survivors, which tend to be large and steady. Here
-# {glue:text}`long_lived` of the firms have that many quarters. Keep the selection in mind: the
-# paper hopes to forecast small firms that no analyst follows, and those are the ones left out.
-#
-# ## Four moments to forecast
-#
-# The quarter to be forecast is the **target quarter**, and the day of the forecast is its
-# **origin**. There are four origins: the last day before the quarter, and the last day of each of
-# its three months. We number them by their **leads**, the months of the target quarter that have
-# gone by, from 0 to 3. Even with three leads there is something to forecast, since earnings are
-# announced some weeks after the books close.
-#
 # Data arrive at three speeds. Market prices are known at once. Industrial production and consumer
 # prices come out in the middle of the following month, so at a month's end they are one month
 # behind. A firm's accounts come out on its own announcement date.
 
 # %% tags=["hide-input"]
+label = {"simulated": "simulated firms", "user": "firms in the data folder"}.get(
+    panel.origin, "firms that file with the SEC"
+)
+chapter.data(panel.source, more=information.notes)
 HORIZONS = ["Quarter ahead", "One month in", "Two months in", "End of quarter"]
-firm = quarters["announced"].groupby("firm").count().idxmax()
-dates = quarters.loc[firm, "announced"].dropna().tail(3)
+dates = own["announced"].tail(3)
 last_month = (dates.index[-1] - pd.Timedelta(days=7)).to_period("M")
 figure, axes = plt.subplots(2, 2, sharex=True, sharey=True, figsize=(7.5, 4))
 for leads, axis in enumerate(axes.flat):
@@ -126,12 +107,14 @@ figure.legend(handles=keys, loc="outside upper left", ncols=4)
 chapter.figure(
     figure,
     caption=f"What is known at each origin about the quarter to {last_month.strftime('%B %Y')} "
-    f"of {firm}, one of the {label.removeprefix('the ')}. Each box is the period that a figure describes.",
+    f"of {firm}, one of the {label}. Each box is the period that a figure describes.",
     alt="Four timelines. As the origin moves through the target quarter, market prices fill in up "
     "to it, production a month behind, and earnings only for earlier quarters.",
 )
 
 # %% [markdown]
+# ## A quarter ahead is really two quarters ahead
+#
 # Look at the first panel. When a quarter begins, the one that has just ended is still a secret,
 # so a forecast "one quarter ahead" must reach across *two* unknown quarters. We call the distance
 # from the latest announced quarter to the target the **gap**. It is found by comparing dates, firm
@@ -141,12 +124,14 @@ chapter.figure(
 earnings = InformationSet(target=quarters["eps"], announced=quarters["announced"])
 runs = [midas_panel_forecasts(earnings, window=window, leads=k) for k in range(4)]
 
-own = quarters.loc[firm].dropna(subset="eps")
-target = dates.index[-1]
 for run in runs:
-    row = run.quarters.loc[firm, target]  # labelled with its target and its origin
-    latest = own.loc[own["announced"] <= row["origin"], "eps"].iloc[-1]
-    assert latest == row["latest"]
+    row = run.quarters.loc[firm, own.index[-1]]  # the library's view of the last target
+    known = own[own["announced"] <= row["origin"]]
+    assert known["eps"].iloc[-1] == row["latest"]
+    print(
+        f"On {row['origin']:%d %b %Y} the latest quarter known ends in "
+        f"{known.index[-1]:%b %Y}: a gap of {row['gap']}."
+    )
 
 # %% tags=["hide-input"]
 timing = {}
@@ -159,7 +144,8 @@ for leads, run in enumerate(runs):
         "Gap of two or more, %": 100 * (rows["gap"] > 1).mean(),
         "Analysts' mean absolute error, cents": 100 * errors.mean(),
     }
-chapter.table(pd.DataFrame(timing), caption=f"The four origins, {label}", digits=1)
+timing = pd.DataFrame(timing).dropna(how="all")
+chapter.table(timing, caption=f"The four origins, for {label}", digits=1)
 if panel.estimates is not None:
     consensus = (
         "This panel has dated estimates, so the consensus is rebuilt at each origin."
@@ -171,19 +157,24 @@ elif quarters["consensus"].notna().any():
         "the analysts a head start."
     )
 else:
-    consensus = "This panel has no analysts' forecasts, so their row is empty."
+    consensus = "This panel has no analysts' forecasts, so only models can race on it."
+if panel.origin == "publisher":
+    consensus += (
+        " Its dates are those of the filings, which may follow the press release by some weeks, "
+        "so its gaps are longer than an analyst's."
+    )
 chapter.glue(consensus=consensus)
 
 # %% [markdown]
-# The analysts are held to the same clock. Their **consensus** at an origin is the median of the
+# The analysts are held to the same clock. Their {term}`consensus` at an origin is the median of the
 # estimates issued by then, counting each analyst's latest. {glue:text}`consensus`
 #
-# ## The fourteen predictors
+# ## Fourteen predictors arrive at three speeds
 #
-# These are the predictors of the paper's Table 2; SG&A stands for selling, general and
-# administrative costs, or overheads. Growth is always measured against the same
-# month or quarter a year before, which removes both trend and season. A change is from the month
-# before.
+# The predictors describe the economy, the firm's share price and its accounts. Growth is always
+# measured against the same month or quarter a year before, which removes both trend and season. A
+# change is from the month before. SG&A stands for selling, general and administrative costs, or
+# overheads.
 
 # %% tags=["hide-input"]
 definitions = {
@@ -211,7 +202,7 @@ coverage["Firms with it"] = values.notna().groupby("firm").any().sum().to_numpy(
 coverage["Quarters, %"] = 100 * values.notna().mean().to_numpy()
 chapter.table(
     coverage,
-    caption=f"Table 2. The predictors, and their coverage of {label}",
+    caption=f"The predictors, and how well they cover the {label}",
     digits=0,
 )
 
@@ -221,10 +212,10 @@ chapter.table(
 # piling up faster than sales hint at trouble. A firm that lacks a predictor is forecast from the
 # others.
 #
-# ## Numbers that change after publication
+# ## Published numbers keep changing
 #
 # Knowing *when* a figure appeared is half the job. Industrial production is also revised for
-# years, and today's series is not the one that anybody saw. A **vintage** is the whole series as
+# years, and today's series is not the one that anybody saw. A {term}`vintage` is the whole series as
 # it stood in one month {cite:p}`croushorestark2001`. {glue:text}`vintages`
 
 # %% tags=["hide-input"]
@@ -249,8 +240,8 @@ if have_vintages:
 else:
     vintages = (
         "The data folder has no vintages, so this build uses the revised series, a month late. "
-        "That is a little hindsight in the model's favour. Put the Philadelphia Fed's file in the "
-        "folder and every forecast will use the vintage of its own month."
+        "That is a little hindsight in the model's favour. Once the Philadelphia Fed's file is "
+        "fetched, every forecast uses the vintage of its own month."
     )
 axis.set_ylabel("Growth over a year, %")
 figure.legend(loc="outside upper left", ncols=2)
@@ -262,10 +253,34 @@ chapter.figure(
 chapter.glue(vintages=vintages)
 
 # %% [markdown]
+# ## Long records select the survivors
+#
+# A regression needs a history, so the paper keeps only firms with fifteen unbroken years of
+# earnings. Those are survivors, which tend to be large and steady. {glue:text}`long_lived` Keep
+# the selection in mind: the paper hopes to forecast small firms that no analyst follows, and those
+# are the ones left out.
+
+# %% tags=["hide-input"]
+industry = quarters["industry"].groupby("firm").first().astype(object)
+counts = industry.map(INDUSTRIES).fillna("Other").value_counts()
+counts = counts.reindex(INDUSTRIES.values(), fill_value=0)
+counts["Total"] = counts.sum()
+chapter.compare(
+    "Table 1",
+    counts.rename_axis(None).to_frame("Firms"),
+    caption="Firms by industry",
+    data=label,
+    judged=False,
+)
+old = quarters["eps"].groupby("firm").count() >= 60
+share = "All" if old.all() else f"{old.sum():,}" if old.any() else "None"
+chapter.glue(long_lived=f"{share} of the {len(old):,} firms here have sixty quarters.")
+
+# %% [markdown]
 # ## Where we depart from the paper
 #
-# - **The sample** is not the paper's, whose dates it does not state. We drop no firm for being
-#   young; one with too short a history simply gets no forecasts.
+# - **The sample** is not the paper's, so no number in this part is judged against a published one.
+#   We drop no firm for being young; one with too short a history simply gets no forecasts.
 # - **The consensus.** The paper takes the median of all estimates issued by the origin. Where the
 #   file names the analysts we let a revision replace the estimate that it revises, since counting
 #   withdrawn forecasts would handicap them.
@@ -273,7 +288,17 @@ chapter.glue(vintages=vintages)
 #   A quarter with no announcement date is taken to be known three months after its end.
 # - **Restatements.** Accounts are dated by their first announcement. If your file holds restated
 #   figures, they carry hindsight that no date can remove.
+
+# %% [markdown]
+# ## Takeaways
 #
+# - Date every number by its publication, not by the period that it describes. Using it any earlier
+#   is {term}`look-ahead`, and looks just like skill.
+# - Early in a quarter the last one is still unknown, so the true horizon is longer than it seems.
+# - A revised series holds information that nobody had. Use vintages, or say that you did not.
+# - Hold the rival to the same clock. A consensus with no date cannot be raced fairly.
+
+# %% [markdown]
 # ## Exercises
 #
 # **1.** Many studies have no announcement dates, and assume that earnings are known a fixed number
@@ -295,7 +320,7 @@ rules = {
     }
     for days in (30, 45, 60, 90)
 }
-chapter.table(pd.DataFrame(rules), caption=f"Rules of thumb, {label}", digits=1)
+chapter.table(pd.DataFrame(rules), caption=f"Rules of thumb, for {label}", digits=1)
 
 # %% [markdown]
 # **2.** A growth rate explodes when its base is near zero. For each predictor, find how much of a
@@ -313,6 +338,6 @@ share = 100 * squares.groupby("firm").max() / squares.groupby("firm").sum()
 share = share.dropna(axis=1, how="all").quantile([0.5, 0.9]).T
 chapter.table(
     share.set_axis(["Median firm", "90th percentile"], axis=1),
-    caption=f"Percentage of the sum of squares due to one quarter, {label}",
+    caption=f"Percentage of the sum of squares due to one quarter, for {label}",
     digits=0,
 )

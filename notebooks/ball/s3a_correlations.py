@@ -10,12 +10,10 @@
 # # Which signals move with earnings?
 #
 # **Before forecasting with fourteen predictors, is there any sign that they are related to
-# earnings?** We test each one for each firm and count the rejections. In the panel below the
-# clearest same-quarter signal is {glue:text}`best`, with {glue:text}`best_share` of firms on one
-# side; but pure noise scores about {glue:text}`false_alarms` a side, where the paper's reading
-# assumes 5%.
-#
-# This chapter covers sections 3.1 and 4.1 and Table 3 of {cite:t}`ball2014`.
+# earnings?** We test each one for each firm and count the rejections. On real firms, the balance
+# has the sign that {cite:t}`ball2014` report in {glue:text}`real_agree` cases. But pure noise
+# convinces {glue:text}`false_alarms` of the firms below on each side, where a reader would expect
+# {glue:text}`size`.
 #
 # :::{admonition} Data
 # {glue:text}`data`
@@ -47,32 +45,26 @@ from outofsample.simulation.quarterly_panel import simulate_quarterly_panel
 
 chapter = Chapter("ball", profile=profile, scheduler=scheduler)
 reps = chapter.pick(reps, quick=499, book=5000, paper=5000)
-panel = load_quarterly_panel(
-    data_dir=data_dir, firms=chapter.pick(firms, quick=40, book=None, paper=None)
-) or simulate_quarterly_panel(
-    firms=chapter.pick(firms, quick=40, book=300, paper=1474), seed=seed
-)
-information = information_set(panel, data_dir=data_dir)
-label = "simulated firms" if panel.origin == "simulated" else "the data folder's firms"
-chapter.data(panel.source, *information.notes)
+most = chapter.pick(firms, quick=40, book=None, paper=None)
+invented = chapter.pick(firms, quick=40, book=200, paper=1474)
 chapter.glue(reps=f"{reps:,}", block=f"{block_size:g}", size=f"{100 * size:g}%")
 
 # %% [markdown]
-# ## A correlation between two persistent series
+# ## Persistent series correlate by accident
 #
 # Earnings have strong seasons, so we compare each quarter with the same one a year earlier. Writing
-# $y_t$ for EPS and $x_t$ for a predictor's average over fiscal quarter $t$, the null is
+# $y_t$ for {term}`EPS` and $x_t$ for a predictor's average over fiscal quarter $t$, the null is
 #
 # $$
 # \operatorname{corr}(y_t - y_{t-4},\; x_{t-j}) = 0, \qquad j = 0, 1, 2, 3 .
-# $$
+# $$ (eq-null)
 #
 # The textbook test needs independent observations, and these are not. Neighbouring annual changes
 # overlap in three of their four quarters, and a recession holds down both series for a year or
 # more. Ninety such quarters contain only a few separate episodes, and two unrelated series can
 # easily share a few.
 #
-# The **stationary bootstrap** {cite:p}`politisromano1994` keeps the episodes whole. It builds an
+# The **stationary** {term}`bootstrap` {cite:p}`politisromano1994` keeps the episodes whole. It builds an
 # artificial history by starting at a random quarter, copying forwards, and jumping to a new random
 # quarter with probability $1/b$ at each step. The copied blocks average $b$ quarters, here
 # {glue:text}`block`. Each quarter keeps its own pair of values, so the artificial histories have
@@ -80,6 +72,10 @@ chapter.glue(reps=f"{reps:,}", block=f"{block_size:g}", size=f"{100 * size:g}%")
 # correlation positive if fewer than {glue:text}`size` of them put it at or below zero.
 
 # %%
+panel = load_quarterly_panel(data_dir=data_dir, firms=most)
+panel = panel or simulate_quarterly_panel(firms=invented, seed=seed)
+information = information_set(panel, data_dir=data_dir)
+
 table = information.by_quarter()
 annual_change = table.pop("target").groupby("firm").diff(4)
 firm = annual_change.groupby("firm").count().idxmax()
@@ -99,8 +95,15 @@ found = result.table.iloc[0]
 assert np.isclose(found["correlation"], np.corrcoef(y, x)[0, 1])
 # The library has its own random numbers, so the p-values agree up to simulation error.
 assert abs(found["pvalue_positive"] - (draws <= 0).mean()) < 3 / np.sqrt(reps)
+print(f"{firm}'s earnings and production: correlation {found['correlation']:.2f}")
+print(f"p-value by hand:        {(draws <= 0).mean():.4f}")
+print(f"p-value by the library: {found['pvalue_positive']:.4f}")
 
 # %% tags=["hide-input"]
+label = {"simulated": "simulated firms", "user": "firms in the data folder"}.get(
+    panel.origin, "firms that file with the SEC"
+)
+chapter.data(panel.source, more=information.notes)
 figure, (left, right) = plt.subplots(1, 2, figsize=(7.5, 2.9), width_ratios=[3, 2])
 dates = pair.dropna().index
 left.plot(dates, (y - y.mean()) / y.std(), color=BLUE, label="Annual change in EPS")
@@ -117,19 +120,18 @@ right.set(xlabel="Correlation in a resample", ylabel="Resamples")
 figure.legend(loc="outside upper left", ncols=2)
 chapter.figure(
     figure,
-    caption=f"{firm}, one of the {label.removeprefix('the ')}. The correlation is "
-    f"{found['correlation']:.2f}, and the p-value, the share of the histogram left of zero, is "
-    f"{found['pvalue_positive']:.4f}.",
+    caption=f"{firm}, one of the {label}. The p-value is the share of the histogram that lies "
+    "left of zero.",
     alt="Two standardised series over time, and a histogram of their resampled correlations.",
 )
 
 # %% [markdown]
-# ## Table 3
+# ## Most signs are the ones that economics suggests
 #
-# Now every firm, predictor and lag, with {glue:text}`reps` resamples each. The library never builds
-# the resamples: a correlation needs only six sums, and running totals give a whole block's sums in
-# one subtraction. On another sample we cannot expect the paper's percentages. What could carry
-# over is which side is the larger.
+# Now we test {eq}`eq-null` for every firm, predictor and lag, with {glue:text}`reps` resamples
+# each. On another sample we cannot expect the paper's percentages. What could carry over is the
+# **balance**: the share of firms with a significant positive correlation, less the share with a
+# negative one.
 
 # %%
 LAGS = ["Same quarter", "Lag 1", "Lag 2", "Lag 3"]
@@ -155,59 +157,74 @@ def percent_rejecting(samples, reps=reps, block_size=block_size):
 
 samples = [(annual_change[f].to_numpy(), lagged.loc[f].to_numpy()) for f in enough]
 shares = percent_rejecting(samples).set_axis(lagged.columns)
+print(f"Same quarter, % of {len(enough)} firms:")
+print(shares.loc["Same quarter"].dropna().round().astype(int))
 
 # %% tags=["hide-input"]
 table_3 = pd.concat({lag: shares.loc[lag] for lag in LAGS}, axis=1)
+paper = published("ball", "Table 3")
+ours = pd.DataFrame({lag: table_3[lag].eval("Positive - Negative") for lag in LAGS})
+theirs = pd.DataFrame(
+    {lag: paper[f"{lag} / Positive"] - paper[f"{lag} / Negative"] for lag in LAGS}
+)
+real = panel.origin != "simulated"
+signs = chapter.headline(
+    "signs", ours.dropna(how="all") if real else None, data=panel.source.description
+)
+
+
+def agreement(balance):
+    """The cases in which a balance has the paper's sign, and those that can be compared."""
+    comparable = balance.notna() & (theirs.loc[balance.index] != 0)
+    same = balance * theirs.loc[balance.index] > 0
+    return same.sum(axis=None), comparable.sum(axis=None)
+
+
+balance = signs.frame
+places = np.arange(len(balance))
+figure, axes = plt.subplots(
+    1, 4, sharex=True, sharey=True, figsize=(7.5, 1.2 + 0.22 * len(places))
+)
+for axis, lag in zip(axes, LAGS, strict=True):
+    axis.axvline(0, color=GREY, linewidth=0.8)
+    axis.barh(places, balance[lag], 0.6, color=BLUE, label="Real firms")
+    marks = theirs.loc[balance.index, lag]
+    axis.plot(marks, places, "D", color=ORANGE, markersize=5, label="The paper")
+    axis.set(title=lag, xlim=(-110, 110), xticks=[-50, 0, 50])
+axes[0].set_yticks(places, balance.index)
+axes[0].invert_yaxis()
+figure.supxlabel("Positive less negative, percentage of firms", fontsize=10)
+figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper left", ncols=2)
+chapter.figure(
+    figure,
+    caption="The balance of signs on real firms, for the predictors that they have.",
+    alt="Four panels of bars, one for each lag, with a diamond at the paper's value for each predictor.",
+    name="signs",
+    source=signs,
+)
 chapter.compare(
     "Table 3",
     table_3,
     caption="Percentage of firms whose annual change in EPS is significantly correlated with each predictor",
     data=label,
     judged=False,
-    note="A dash marks a predictor that no firm has.",
 )
-paper = published("ball", "Table 3")
-ours = pd.DataFrame({lag: table_3[lag].eval("Positive - Negative") for lag in LAGS})
-theirs = pd.DataFrame(
-    {lag: paper[f"{lag} / Positive"] - paper[f"{lag} / Negative"] for lag in LAGS}
+same, compared = agreement(ours)
+chapter.claim(
+    "Earnings are correlated with the predictors, in the directions that the paper reports.",
+    same >= 0.75 * compared if real else None,
+    evidence=f"The balance has the paper's sign in {same} of {compared} cases, and we ask for "
+    "three quarters. Neighbouring lags overlap, so the cases are not independent."
+    if real
+    else "Simulated firms show only the correlations that we built into them.",
 )
-figure, axes = plt.subplots(1, 4, sharex=True, sharey=True, figsize=(7.5, 4.2))
-for axis, lag in zip(axes, LAGS, strict=True):
-    places = np.arange(len(ours))
-    axis.axvline(0, color=GREY, linewidth=0.8)
-    axis.barh(places, ours[lag], 0.6, color=BLUE, label=f"Ours: {label}")
-    axis.plot(theirs[lag], places, "D", color=ORANGE, markersize=5, label="The paper")
-    axis.set(title=lag, xlim=(-110, 110), xticks=[-50, 0, 50])
-axes[0].set_yticks(places, ours.index)
-axes[0].invert_yaxis()
-figure.supxlabel("Positive less negative, percentage of firms", fontsize=10)
-figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper left", ncols=2)
-chapter.figure(
-    figure,
-    caption="The balance of signs in Table 3.",
-    alt="Four panels of bars, one for each lag, with a diamond at the paper's value for each predictor.",
-)
-same_quarter = table_3["Same quarter"].max(axis=1)
-comparable = ours.notna() & (theirs != 0)
-agree = ((ours * theirs > 0) & comparable).sum(axis=None)
 chapter.glue(
-    best=same_quarter.idxmax()
-    if same_quarter.idxmax().isupper()
-    else same_quarter.idxmax().lower(),
-    best_share=f"{same_quarter.max():.0f}%",
-    agree=f"{agree} of the {comparable.sum(axis=None)}",
-    production=f"{table_3.at['Industrial production', ('Same quarter', 'Positive')]:.0f}%",
-    caveat="With simulated firms that shows only what was built into the simulation, and what the "
-    "real economy adds through the correlations among its series."
-    if panel.origin == "simulated"
-    else "Neighbouring lags overlap, so these are far from independent confirmations.",
+    real_agree="{} of {}".format(*agreement(balance)),
+    production=f"{balance.at['Industrial production', 'Same quarter']:.0f}%",
 )
 
 # %% [markdown]
-# The larger side is the paper's in {glue:text}`agree` cases that can be compared.
-# {glue:text}`caveat`
-#
-# Economics suggests a sign for most rows, and the paper's section 4.1 goes through them:
+# Economics suggests a sign for most rows:
 #
 # - **Demand.** Production rises in good times and the default spread, the VIX and a firm's own
 #   volatility in bad ones, so the first should go with higher earnings and the rest with lower.
@@ -218,15 +235,15 @@ chapter.glue(
 # - **Accounts.** Investment and a widening margin signal confidence. Stock, overheads and unpaid
 #   bills that outrun sales may be trouble, or may be preparation for growth.
 #
-# Where both columns are large, firms really differ. That is the paper's reason to fit each firm
-# its own regression rather than pool them.
+# Where many firms reject on each side, firms really differ. That is the paper's reason to fit each
+# firm its own regression rather than pool them.
 #
 # One published row is hard to believe. Industrial production is said to be positively correlated
 # with earnings for 100% of 1,474 firms, utilities and drug makers included, at every lag. A firm's
-# own profit margin manages 79% in the same quarter. For production in the same quarter we find
-# {glue:text}`production`.
+# own profit margin manages 79% in the same quarter. On our real firms, production's balance in the
+# same quarter is {glue:text}`production`.
 #
-# ## How many firms would pure noise convince?
+# ## Pure noise convinces more than 5% of firms
 #
 # The paper reads any share above 5% as evidence. That needs the test to reject 5% of the time when
 # there is nothing to find. We can check: keep each firm's earnings, and give it invented predictors
@@ -246,13 +263,17 @@ def noise(rng, shape, persistence=0.8):
 few = min(reps, 999)
 placebos = [(y, noise(rng, (len(y), 40))) for y, _ in samples[:300]]
 false_alarms = percent_rejecting(placebos, reps=few).mean(axis=None)
+print(f"False alarms on each side: {false_alarms:.1f}%")
+
+# %% tags=["hide-input"]
 chapter.glue(false_alarms=f"{false_alarms:.0f}%")
 
 # %% [markdown]
-# On each side, {glue:text}`false_alarms` of these tests reject at a nominal {glue:text}`size`. A
+# On each side, {glue:text}`false_alarms` of these tests reject at a nominal {term}`size` of
+# {glue:text}`size`. A
 # resample made of a handful of long blocks is much like the original, so the bootstrap tends to
-# understate the uncertainty. That figure is the fairer yardstick for Table 3, and many of the
-# paper's macroeconomic entries are close to it or below.
+# understate the uncertainty. That figure is the fairer yardstick for the counts above, and many of
+# the paper's macroeconomic entries are close to it or below.
 #
 # ## Where we depart from the paper
 #
@@ -263,7 +284,17 @@ chapter.glue(false_alarms=f"{false_alarms:.0f}%")
 #   twenty annual changes.
 # - This is an in-sample exercise. The same-quarter accounts are published *with* the earnings, so
 #   however strong their correlation, they cannot help to forecast them.
+
+# %% [markdown]
+# ## Takeaways
 #
+# - Two persistent series share a few episodes by chance, so resample them in blocks.
+# - Even then, a short sample gives too many rejections. Measure how many with predictors that you
+#   know to be useless, and read the real counts against that.
+# - A correlation in the same quarter is not a forecast. Only what is published before the earnings
+#   can help, as [Chapter #](s4_results.py) tests.
+
+# %% [markdown]
 # ## Exercises
 #
 # **1.** Would another block length give an honest test? Repeat the noise experiment with blocks of

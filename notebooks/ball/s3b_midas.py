@@ -15,8 +15,6 @@
 # {glue:text}`gdp_ratio` times that of an autoregression; for one firm's earnings the ratio is
 # {glue:text}`jj_ratio`.
 #
-# This chapter covers section 3.2.1 of {cite:t}`ball2014`.
-#
 # :::{admonition} Data
 # {glue:text}`data`
 # :::
@@ -43,38 +41,36 @@ from outofsample.report.chapter import Chapter
 from outofsample.report.style import BLUE, GREEN, GREY, ORANGE
 
 chapter = Chapter("ball", profile=profile, scheduler=scheduler)
-sources = [load_embedded(name) for name in ("gdp", "fred_md", "johnson_johnson")]
-chapter.data(*sources, "All are later revisions, not what was seen at the time")
 
 # %% [markdown]
-# ## From quarters to months
+# ## Averaging a monthly predictor wastes it
 #
 # Let $y_t$ be the level of the target in quarter $t$, and $\Delta y_t = y_t - y_{t-1}$. The
-# usual forecasting equation is an **autoregressive distributed lag** (ADL) model: seasonal dummies
+# usual forecasting equation is an **autoregressive distributed lag** ({term}`ADL`) model: seasonal dummies
 # $D$, the target's own past, and the past of a quarterly predictor,
 #
 # $$
 # \Delta y_t = c + \sum_{s=1}^{3} \delta_s D_{s,t} + \sum_{j=1}^{p} \alpha_j \Delta y_{t-j}
 #   + \sum_{j=1}^{q} \beta_j x_{t-j} + e_t .
-# $$
+# $$ (eq-adl)
 #
 # A monthly predictor must first be averaged over the quarter, which wastes it twice. March is made
 # to count the same as January, though it is the fresher news. And April and May go unused until
 # June completes their quarter.
 #
-# **Mixed data sampling** (MIDAS) regressions do not average {cite:p}`ghysels2007`. Let $x_t^{(0)}$
-# be the latest month published at the origin of the forecast for quarter $t$, $x_t^{(1)}$ the
+# **Mixed data sampling** ({term}`MIDAS`) regressions do not average {cite:p}`ghysels2007`. Let $x_t^{(0)}$
+# be the latest month published at the {term}`origin` of the forecast for quarter $t$, $x_t^{(1)}$ the
 # month before, and so on. If $J$ of those months, the **leads**, fall in the target quarter, the
-# ADL-MIDAS model replaces the last sum by
+# ADL-MIDAS model replaces the last sum in {eq}`eq-adl` by
 #
 # $$
 # \sum_{i=0}^{J + 3q - 1} \beta_i\, x_t^{(i)} .
-# $$
+# $$ (eq-midas)
 #
 # With a free coefficient for every month this is **unrestricted** MIDAS {cite:p}`foroni2015`, and
 # it is ordinary least squares. The craft is all in the dates: every row of the regression must be
 # cut off at the same point of its own quarter as the forecast is. So each origin has its own
-# regression. These are the paper's equations (1) to (3); it calls the target quarter $t+1$.
+# regression. This is the model that {cite:t}`ball2014` fit to each firm and predictor.
 #
 # When the latest announced quarter is $t-g$ and the [gap](s2_real_time_data.py) $g$ exceeds one,
 # we put $y_t - y_{t-g}$ on the left and start the own lags at $\Delta y_{t-g}$. Either way the
@@ -82,18 +78,18 @@ chapter.data(*sources, "All are later revisions, not what was seen at the time")
 #
 # ## One nowcast by hand
 #
-# A forecast of the quarter now under way is called a **nowcast**. GDP is the classic case, and
+# A forecast of the quarter now under way is called a {term}`nowcast`. GDP is the classic case, and
 # unlike a panel of earnings it is free. We take $y$ to be 400 times its logarithm, so that
 # $\Delta y$ is growth at an annual rate, and $x$ to be monthly growth in industrial production. At
 # the quarter's end, production is known for two of its three months.
 #
 # The lags $p$ and $q$ are chosen afresh in every window, to minimise the Bayesian information
-# criterion $\text{BIC} = R \ln(\text{SSR}/R) + k \ln R$. Here SSR is the sum of squared residuals
-# and $k$ counts the coefficients.
+# criterion ({term}`BIC`), $R \ln(\text{SSR}/R) + k \ln R$. Here $R$ is the length of the
+# window, SSR is the sum of squared residuals and $k$ counts the coefficients.
 
 # %%
-gdp = 400 * np.log(sources[0].frame["gdp"])
-production = 100 * np.log(sources[1].frame["INDPRO"]).diff()
+gdp = 400 * np.log(load_embedded("gdp").frame["gdp"])
+production = 100 * np.log(load_embedded("fred_md").frame["INDPRO"]).diff()
 
 R = gdp_window
 quarters = gdp.index[-R - 1 :]  # the window, and then the target
@@ -115,40 +111,31 @@ options = {"lags": lags, "predictor_lags": predictor_lags, "publication_lag": 1}
 gdp_options = {**options, "window": gdp_window, "seasonal": False}
 nowcasts = midas_forecasts(gdp, production, leads=3, **gdp_options)
 last = nowcasts.iloc[-1]
-assert np.allclose(
-    last[["forecast", "lags", "predictor_lags"]].tolist(), [by_hand, p, q]
-)
+assert np.isclose(last["forecast"], by_hand)
+print(f"Nowcast of growth in {quarters[-1]}, with p = {p} and q = {q}")
+print(f"  by hand:        {by_hand - gdp.iloc[-2]:.2f}")
+print(f"  by the library: {last['forecast'] - last['latest']:.2f}")
+print(f"  what happened:  {growth.iloc[-1]:.2f}")
 
 # %% tags=["hide-input"]
-shown = nowcasts.tail(3)
-columns = {
-    "Origin": shown["origin"].dt.strftime("%Y-%m-%d"),
-    "Forecast growth": shown["forecast"] - shown["latest"],
-    "Actual growth": growth[shown.index],
-    "p": shown["lags"],
-    "q": shown["predictor_lags"],
-}
-chapter.table(
-    pd.DataFrame(columns).rename_axis("Target"),
-    caption="The last three nowcasts",
-    digits=2,
+chapter.data(
+    "Embedded real data: US GDP and industrial production, as later revised, and "
+    "Johnson & Johnson's earnings",
+    more=[load_embedded(name) for name in ("gdp", "fred_md", "johnson_johnson")],
 )
 
 # %% [markdown]
-# The library gets the same answer without fitting the models one by one. Gaussian elimination takes
-# in the regressors in order, so with the own lags placed last, one pass yields every $p$.
+# ## Three parameters can serve any number of months
 #
-# ## Fewer parameters: Almon weights
-#
-# Two leads and two quarters already make eight slopes. The original MIDAS idea is to tie them to a
+# Two leads and two quarters already make eight slopes in {eq}`eq-midas`. The original MIDAS idea is to tie them to a
 # smooth curve, $\beta_i = \beta\, w_i$, with **exponential Almon** weights
 #
 # $$
 # w_i \propto \exp(\theta_1 u_i + \theta_2 u_i^2), \qquad \sum_i w_i = 1 ,
-# $$
+# $$ (eq-almon)
 #
-# where $u_i$ runs from 0 for the latest month to 1 for the oldest. Three parameters then serve any
-# number of months. Given $\theta$ the model is linear again, so the library searches a grid of
+# where $u_i$ runs from 0 for the latest month to 1 for the oldest. That leaves only $\beta$, $\theta_1$ and
+# $\theta_2$ to estimate. Given $\theta$ the model is linear again, so the library searches a grid of
 # shapes and runs least squares for each.
 
 # %% tags=["hide-input"]
@@ -189,9 +176,9 @@ chapter.figure(
 # one before, which weights five monthly growth rates in the proportions 1, 2, 3, 2, 1. The last of
 # the five is not yet published, so the peak should come one month before the latest.
 #
-# ## Does the monthly news help?
+# ## Monthly news improves the nowcast of GDP
 #
-# We race four models at each origin, and score them by the root of the MSPE.
+# We race four models at each origin, and score them by their {term}`RMSE`.
 
 # %%
 models = {
@@ -214,13 +201,14 @@ errors = pd.DataFrame(
     },
     index=["Quarter ahead", "One month in", "Two months in", "End of quarter"],
 )
+print(errors.round(2).to_string())
 
 # %% tags=["hide-input"]
 figure, axis = plt.subplots(figsize=(7.5, 3.2))
 styles = zip(["s:", "^--", "o-", "D-."], [GREY, GREEN, BLUE, ORANGE], strict=True)
 for name, (style, colour) in zip(models, styles, strict=True):
     axis.plot(errors[name], style, color=colour, label=name)
-axis.set_ylabel("Root MSPE, points at an annual rate")
+axis.set_ylabel("RMSE, points at an annual rate")
 figure.legend(loc="outside upper left", ncols=4)
 chapter.figure(
     figure,
@@ -249,32 +237,34 @@ chapter.glue(
 # the extra slopes there buy little but noise.
 #
 # Is the gain at the quarter's end significant? Against a 5% critical value of 1.645, the
-# Diebold-Mariano statistic, which asks whether this estimated model is the more accurate, is
-# {glue:text}`gdp_statistic`. The [Clark-West statistic](../../book/clark_west.md), which asks whether
-# production carries information, is {glue:text}`gdp_adjusted`. (The two models are only roughly
-# nested, since each chooses its own lags.)
+# {term}`Diebold-Mariano test`, which asks whether this estimated model is the more accurate, gives
+# {glue:text}`gdp_statistic`. The {term}`Clark-West test`, which asks whether production carries
+# information, gives {glue:text}`gdp_adjusted`. (The two models are only roughly {term}`nested`,
+# since each chooses its own lags.)
 #
-# ## One firm's earnings
+# ## One predictor does little for one firm
 #
-# Johnson & Johnson's EPS from 1960 to 1980 has what makes earnings awkward: growth, seasons, and
+# Johnson & Johnson's {term}`EPS` from 1960 to 1980 has what makes earnings awkward: growth, seasons, and
 # swings that widen as the firm grows. The paper models changes in dollars a share, since EPS can be
 # negative. This firm's never is, so we can also try logarithms.
 
 # %%
-eps = sources[2].frame["eps"]
+eps = load_embedded("johnson_johnson").frame["eps"]
 eps_options = {**options, "window": window, "leads": 3}
 forecasts = {}
 for name, model in models.items():
-    forecasts["Dollars", name] = midas_forecasts(eps, **model, **eps_options)[
-        "forecast"
-    ]
-    in_logs = midas_forecasts(np.log(eps), **model, **eps_options)["forecast"]
-    forecasts["Logarithms", name] = np.exp(in_logs)
+    in_dollars = midas_forecasts(eps, **model, **eps_options)
+    in_logs = midas_forecasts(np.log(eps), **model, **eps_options)
+    forecasts["Dollars", name] = in_dollars["forecast"]
+    forecasts["Logarithms", name] = np.exp(in_logs["forecast"])
 forecasts = pd.DataFrame(forecasts).dropna()
 
-# %% tags=["hide-input"]
 misses = forecasts.rsub(eps[forecasts.index], axis=0)
 scores = np.sqrt((misses**2).mean()).unstack(0).loc[list(models)]
+print(f"RMSE in dollars a share, {forecasts.index[0]} to {forecasts.index[-1]}")
+print(scores.round(2))
+
+# %% tags=["hide-input"]
 figure, axis = plt.subplots(figsize=(7.5, 3))
 dates = forecasts.index.to_timestamp()
 axis.plot(eps.to_timestamp(), color=GREY, linewidth=1.2, label="Earnings")
@@ -293,11 +283,6 @@ chapter.figure(
     caption="Johnson & Johnson's quarterly EPS, and forecasts made at each quarter's end.",
     alt="A rising series with widening seasonal swings, and dots that follow it.",
 )
-chapter.table(
-    scores,
-    caption=f"Root MSPE in dollars a share, {forecasts.index[0]} to {forecasts.index[-1]}",
-    digits=2,
-)
 dollars = scores["Dollars"]
 chapter.glue(jj_ratio=dollars["MIDAS, unrestricted"] / dollars["Autoregression"])
 
@@ -305,18 +290,29 @@ chapter.glue(jj_ratio=dollars["MIDAS, unrestricted"] / dollars["Autoregression"]
 # With production added month by month, the error is {glue:text}`jj_ratio` times the
 # autoregression's. There is little reason for sales of bandages and medicines to follow factory
 # output, and every slope estimated for a useless predictor [adds noise](../../book/clark_west.md).
-# A single predictor is a gamble for a single firm, which is why the
-# [next chapter](s3c_combination.py) spreads the bet over fourteen.
+# A single predictor is a gamble for a single firm, which is why
+# [Chapter #](s3c_combination.py) spreads the bet over fourteen.
 #
 # ## Where we depart from the paper
 #
-# - The two examples and the Almon weights are ours. The paper uses the unrestricted form only.
+# - The two examples and the weights in {eq}`eq-almon` are ours. The paper uses the unrestricted form only.
 # - It states neither its window nor the longest lags. For earnings we use 40 quarters, up to four
 #   own lags and up to two quarters of the predictor. Forecasts begin once a window is 75%
 #   full, and no model may have more than one coefficient for two observations.
 # - Its equations explain the one-quarter change even when the quarter before is unannounced. That
 #   does not give a forecast of the level, so we forecast across the whole gap.
+
+# %% [markdown]
+# ## Takeaways
 #
+# - Unrestricted MIDAS is least squares with a slope for each month. Cut every row off at the same
+#   point of its quarter as the forecast.
+# - It gains where the monthly series measures part of the target, as production does for GDP, and
+#   only once a month of the target quarter is published.
+# - Each slope adds noise. With a weak predictor and a short window, that can cost more than the
+#   news is worth.
+
+# %% [markdown]
 # ## Exercises
 #
 # **1.** Suppose we forgot that production is published a month late. At which origins would the
@@ -332,7 +328,7 @@ chapter.glue(jj_ratio=dollars["MIDAS, unrestricted"] / dollars["Autoregression"]
 leaky = [gdp_error(predictor=production, leads=k, publication_lag=0) for k in range(4)]
 chapter.table(
     errors[["MIDAS, unrestricted"]].set_axis(["Honest"], axis=1).assign(Leaky=leaky).T,
-    caption="Root MSPE for GDP",
+    caption="RMSE for GDP",
     digits=2,
 )
 
@@ -341,7 +337,7 @@ chapter.table(
 # and compare the two kinds of MIDAS at the quarter's end.
 
 # %% [markdown] tags=["solution"]
-# A restriction trades bias for variance. Each free slope adds about $1/R$ to the relative MSPE, so
+# A restriction trades bias for variance. Each free slope adds about $1/R$ to the relative {term}`MSPE`, so
 # the saving is greatest in short windows. But with monthly data there are only a few slopes to
 # save, and the shape must be estimated too, so expect a small difference of either sign. With
 # daily data, sixty slopes a quarter, the restriction is indispensable.
@@ -353,4 +349,4 @@ short = {
     }
     for r in (24, 32, 48, 80)
 }
-chapter.table(pd.DataFrame(short), caption="Root MSPE for GDP", digits=2)
+chapter.table(pd.DataFrame(short), caption="RMSE for GDP", digits=2)

@@ -10,12 +10,9 @@
 # # Fourteen forecasts into one
 #
 # **How should many weak forecasts be combined, and the result scored when errors can be wild?**
-# The paper regresses outcomes on the forecasts' principal components, and compares median errors.
-# In the panel below that gives errors {glue:text}`components` times those of an autoregression,
-# against {glue:text}`equal` for a plain average and {glue:text}`single` for a typical single
-# predictor.
-#
-# This chapter covers sections 3.2.2 and 3.2.3 of {cite:t}`ball2014`.
+# {cite:t}`ball2014` regress outcomes on the forecasts' principal components, and compare median
+# errors. On real firms, with an autoregression's errors as 1, that scores {glue:text}`components`.
+# A plain average scores {glue:text}`equal`, and a typical single predictor {glue:text}`single`.
 #
 # :::{admonition} Data
 # {glue:text}`data`
@@ -27,7 +24,7 @@ scheduler = ""  # address of a Dask cluster; empty means threads on this machine
 data_dir = ""  # the data folder; empty means the default one
 seed = 0
 firms = None  # the most firms to use; None lets the profile choose
-window = 40  # R, the quarters in each regression
+window = None  # R, in quarters; None means 40, or 28 for the SEC's shorter records
 leads = 3  # months of the target quarter that have passed
 warm_up = 8  # forecasts to be scored before the first combination
 max_factors = 3  # the most principal components
@@ -48,31 +45,31 @@ from outofsample.report.style import BLUE, GREY, ORANGE
 from outofsample.simulation.quarterly_panel import simulate_quarterly_panel
 
 chapter = Chapter("ball", profile=profile, scheduler=scheduler)
-panel = load_quarterly_panel(
-    data_dir=data_dir, firms=chapter.pick(firms, quick=20, book=None, paper=None)
-) or simulate_quarterly_panel(
-    firms=chapter.pick(firms, quick=20, book=300, paper=1474), seed=seed
-)
-information = information_set(panel, data_dir=data_dir)
-label = "simulated firms" if panel.origin == "simulated" else "the data folder's firms"
-chapter.data(panel.source, *information.notes)
+most = chapter.pick(firms, quick=20, book=None, paper=None)
+invented = chapter.pick(firms, quick=20, book=200, paper=1474)
 
 # %% [markdown]
-# ## One predictor at a time
+# ## Fit one predictor at a time, then combine
 #
 # Fourteen predictors with their leads and lags would be about ninety regressors, and a window has
 # {glue:text}`window` observations. So the paper fits one [ADL-MIDAS regression](s3b_midas.py) for
-# each predictor, and combines the *forecasts*:
+# each predictor, and takes a {term}`forecast combination`:
 #
 # $$
 # \hat y_t = \sum_{i=1}^{N} w_{i,t}\, \hat y_{i,t} .
-# $$
+# $$ (eq-combination)
 #
-# In this chapter $y_t$ is the change in EPS since the latest announced quarter. Each $\hat y_{i,t}$
+# In this chapter $y_t$ is the change in {term}`EPS` since the latest announced quarter. Each $\hat y_{i,t}$
 # is the same autoregression, plus a little information, plus estimation noise. Combining keeps
 # what they share and lets the noise cancel {cite:p}`timmermann2006`.
 
 # %%
+panel = load_quarterly_panel(data_dir=data_dir, firms=most)
+panel = panel or simulate_quarterly_panel(firms=invented, seed=seed)
+information = information_set(panel, data_dir=data_dir)
+if window is None:
+    window = 28 if panel.origin == "publisher" else 40
+
 run = midas_panel_forecasts(information, window=window, leads=leads)
 quarters = run.quarters
 
@@ -82,10 +79,31 @@ record = levels.sub(quarters["latest"], axis=0).loc[firm]  # as changes
 record = record.dropna(subset=["outcome", "Industrial production"]).dropna(axis=1)
 outcome = record.pop("outcome")
 
+# %% tags=["hide-input"]
+label = {"simulated": "simulated firms", "user": "firms in the data folder"}.get(
+    panel.origin, "firms that file with the SEC"
+)
+chapter.data(panel.source, more=information.notes)
+figure, axis = plt.subplots(figsize=(7.5, 3))
+recent = record.tail(24)
+lines = axis.plot(recent, color=BLUE, alpha=0.45, linewidth=0.9)
+lines[0].set_label("Forecasts, one for each predictor")
+axis.plot(outcome[recent.index], "o", color="black", markersize=4, label="Outcome")
+axis.set_ylabel("Change in EPS, dollars")
+axis.xaxis.set_major_locator(plt.matplotlib.dates.YearLocator())
+figure.legend(loc="outside upper left", ncols=2)
+chapter.figure(
+    figure,
+    caption=f"{record.shape[1]} forecasts for {firm}, one of the {label}. They are built on the "
+    "same autoregression, so they tend to miss together.",
+    alt="A bundle of thin lines that move together, and dots for the outcomes around them.",
+)
+
 # %% [markdown]
-# ## Three ways to choose the weights
+# ## Principal components keep the weights few
 #
-# **Equal weights**, $1/N$, estimate nothing. **Discounted-MSPE weights** favour forecasts that
+# There are three common ways to choose the weights in {eq}`eq-combination`.
+# **Equal weights**, $1/N$, estimate nothing. Weights by **discounted** {term}`MSPE` favour forecasts that
 # have done well lately: $w_{i,t} \propto 1 / \sum_s \delta^{t-s} e_{i,s}^2$, over the errors known
 # so far, with $\delta$ = {glue:text}`discount`.
 #
@@ -100,14 +118,14 @@ outcome = record.pop("outcome")
 #
 # $$
 # w = \sum_{j=1}^{k} \hat\lambda_j v_j .
-# $$
+# $$ (eq-weights)
 #
 # These weights need not be positive, or sum to one. The number $k$ minimises the criterion ICp3 of
 # {cite:t}`baing2002`, in which $V(k)$ is the mean square of $F$ left over by $k$ components:
 #
 # $$
 # \text{ICp3}(k) = \ln V(k) + k\,\frac{\ln m}{m}, \qquad m = \min(n, N) .
-# $$
+# $$ (eq-icp3)
 
 # %%
 gap = int(quarters.at[(firm, record.index[-1]), "gap"])  # to the latest outcome known
@@ -124,6 +142,8 @@ options = {"warm_up": warm_up, "max_factors": max_factors, "discount": discount}
 combined = combine_forecasts(outcome, record, horizon=gap, **options)
 assert np.allclose(combined.weights.iloc[-1], weights)
 assert np.isclose(combined.forecast.iloc[-1], now @ weights)
+print(f"Components chosen: {k}. The weights sum to {weights.sum():.2f}.")
+print(f"Combined forecast {now @ weights:.2f}, outcome {outcome.iloc[-1]:.2f}")
 
 # %% tags=["hide-input"]
 discounted = combine_forecasts(
@@ -150,7 +170,7 @@ right.xaxis.get_major_locator().set_params(integer=True)
 figure.legend(loc="outside upper left", ncols=3)
 chapter.figure(
     figure,
-    caption=f"The last forecast for {firm}, one of the {label.removeprefix('the ')}. The first "
+    caption=f"The last forecast for {firm}, one of the {label}. The first "
     f"component holds {eigenvalues[0] / eigenvalues.sum():.0%} of the forecasts' sum of squares.",
     alt="Bars of principal-component weights with markers for the other two schemes, and a curve "
     "of the criterion against the number of components.",
@@ -158,24 +178,24 @@ chapter.figure(
 chapter.glue(window=window, discount=discount, max_factors=max_factors)
 
 # %% [markdown]
-# ICp3 was designed for panels of dozens or hundreds of series. With $N=14$ its penalty is 0.19 a
-# component, so it accepts any that removes 17% of what is left; and when few directions remain, the
+# ICp3 was designed for panels of dozens or hundreds of series. With $N=14$ the penalty in
+# {eq}`eq-icp3` is 0.19 a component, so it accepts any that removes 17% of what is left; and when few directions remain, the
 # next nearly always does. Across the panel it chooses the most that we allow,
 # {glue:text}`max_factors`, for {glue:text}`at_cap` of the forecasts. So the cap matters at least as much as
 # the criterion, and the paper does not report one. Notice too that the criterion never looks at the
 # outcomes: it asks what describes the forecasts, not what predicts earnings.
 #
-# ## Scoring by medians
+# ## Medians keep one wild quarter from deciding
 #
 # One write-off can make a quarter's error fifty times the usual, and would decide any comparison of
 # MSPEs on its own. The paper divides each error by that quarter's change in EPS, so that 1 is the
 # score of forecasting no change, and compares medians. With subscript 1 for the benchmark and 2 for
-# the model, the **median absolute scaled error ratio** is
+# the model, the **median absolute scaled error ratio** ({term}`MASER`) is
 #
 # $$
 # \text{MASER} = \frac{\operatorname{median} |e_{2,t} / \Delta \text{EPS}_t|}
 #                     {\operatorname{median} |e_{1,t} / \Delta \text{EPS}_t|} ,
-# $$
+# $$ (eq-maser)
 #
 # and a value below one favours the model. EPS is reported in whole cents, so the change is exactly
 # zero in {glue:text}`zero_share` of this panel's quarters. The paper does not say what it does
@@ -197,13 +217,21 @@ result = maser(
 )
 assert np.isclose(result.details["maser"], np.median(ours) / np.median(theirs))
 assert np.isclose(result.statistic, (ours[:, None] < theirs).mean() - 0.5)
-result
+print(f"{firm}, on {len(ours)} quarters, against its autoregression")
+print(f"MASER: {np.median(ours):.2f} / {np.median(theirs):.2f}", end=" = ")
+print(f"{result.details['maser']:.2f}")
+print(
+    f"The model's error is the smaller in {(ours[:, None] < theirs).mean():.0%}",
+    end=" ",
+)
+print(f"of pairs (p-value {result.pvalue:.2f})")
 
 # %% [markdown]
-# ## Which combination?
+# ## A plain average is hard to beat
 #
-# One firm proves nothing, so we compute a MASER for every firm and look at the quartiles. The
-# benchmark is the **extrapolative** model, the same regression with no predictor.
+# One firm proves nothing, so we compute {eq}`eq-maser` for every firm and look at the quartiles. The
+# {term}`benchmark` is the autoregression, which the paper calls the **extrapolative** model: the
+# same regression with no predictor.
 
 
 # %%
@@ -233,48 +261,86 @@ for cap in sorted({1, 6, 13} - {max_factors}):
 rows = {("Combined", name): quartiles(c.forecast) for name, c in combinations.items()}
 for name, forecast in run.forecasts.dropna(axis=1, how="all").items():
     rows["One predictor", name] = quartiles(forecast)
+table = pd.DataFrame(rows).T.dropna()
+print(f"MASER across the firms of this build ({label})")
+print(table.loc["Combined"].round(2))
 
 # %% tags=["hide-input"]
-table = pd.DataFrame(rows).T
-chapter.table(
-    table, caption=f"MASER against the extrapolative model, {label}", digits=2
+real = panel.origin != "simulated"
+found = chapter.headline(
+    "combinations", table if real else None, data=panel.source.description
 )
-median = table["Median"]
-components, equal = (
-    median["Combined", "Principal components"],
-    median["Combined", "Equal weights"],
+shown = found.frame
+figure, axis = plt.subplots(figsize=(7.5, 1.2 + 0.2 * len(shown)))
+axis.axvline(1, color="black", linewidth=0.8)
+places = pd.Series(np.arange(len(shown)), shown.index)
+for kind, marker, colour in [("Combined", "o", BLUE), ("One predictor", "s", GREY)]:
+    part = shown.loc[kind]
+    axis.hlines(places[kind], part["25th"], part["75th"], color=colour)
+    axis.plot(part["Median"], places[kind], marker, color=colour, label=kind)
+axis.set_yticks(places, shown.index.get_level_values(1))
+axis.invert_yaxis()
+axis.set_xlabel("MASER: better than the autoregression to the left of 1")
+figure.legend(loc="outside upper left", ncols=2)
+chapter.figure(
+    figure,
+    caption="Real firms: the median firm, and the range of the middle half.",
+    alt="A dot and a range for each way of combining and each predictor. Most dots are near one.",
+    name="combinations",
+    source=found,
 )
+median = shown["Median"]
+components = median["Combined", "Principal components"]
+equal = median["Combined", "Equal weights"]
 changes = quarters["change"].dropna()
+dropped = table.at[("Combined", "Principal components"), "Median"]
+kept = quartiles(principal.forecast, zeros="keep")["Median"]
 chapter.glue(
     components=components,
     equal=equal,
     single=median["One predictor"].median(),
     uncapped=median["Combined"].get("Components, at most 13", components),
-    puzzle="beats" if equal < components else "does not beat",
+    puzzle="does as well as"
+    if abs(equal - components) < 0.01
+    else "beats"
+    if equal < components
+    else "loses to",
     at_cap=f"{(principal.factors.dropna() == max_factors).mean():.1%}",
     zero_share=f"{(changes == 0).mean():.0%}",
-    zeros_kept=quartiles(principal.forecast, zeros="keep")["Median"],
+    zeros_kept="leave this panel's median MASER as it is"
+    if round(kept, 2) == round(dropped, 2)
+    else f"move this panel's median MASER from {dropped:.2f} to {kept:.2f}",
 )
 
 # %% [markdown]
-# A typical predictor on its own scores {glue:text}`single`, and the plain average of them all
-# {glue:text}`equal`. Here the average {glue:text}`puzzle` the principal components, at
-# {glue:text}`components`. That estimated weights so often lose to equal ones is known as the
-# *forecast combination puzzle*, and its cause is the one behind [Part I](../../book/clark_west.md):
-# estimating anything adds noise. Left free to take up to thirteen components, ICp3 scores
-# {glue:text}`uncapped`.
+# On the real firms in the figure, a typical predictor on its own scores {glue:text}`single`. The
+# plain average of them all scores {glue:text}`equal`, and so {glue:text}`puzzle` the principal
+# components ({glue:text}`components`). That estimated weights so often fail to beat equal ones is
+# known as the *forecast combination puzzle*. Its cause is the one behind
+# [Chapter #](../clark_west/s2_mspe_adjusted.py): estimating anything adds noise. Left free to take
+# up to thirteen components, ICp3 scores {glue:text}`uncapped`.
 #
 # ## Where we depart from the paper
 #
 # - The warm-up and the cap on components are ours, and so are the two simpler schemes. As in the
-#   paper's equation (5) the regression has no constant, so we do not centre the forecasts either.
+#   paper, the regression behind {eq}`eq-weights` has no constant, so we do not centre the forecasts either.
 # - A predictor joins a firm's combination once it has a warm-up's worth of scored forecasts. A hole
 #   in its record is filled with the mean of the other forecasts for that quarter.
-# - Keeping the quarters with no change, as infinite scaled errors, would turn the median MASER of
-#   {glue:text}`components` into {glue:text}`zeros_kept`.
+# - Keeping the quarters with no change, as infinite scaled errors, would
+#   {glue:text}`zeros_kept`.
 # - The paper describes the Mann-Whitney test as one of equal medians. Strictly its null is that the
-#   two distributions are the same, and it assumes two independent samples; see exercise 2.
+#   two distributions are the same, and it assumes two independent samples; see
+#   [Exercise #](#exercise-2).
+
+# %% [markdown]
+# ## Takeaways
 #
+# - With more predictors than a window can hold, fit one at a time and combine the forecasts.
+# - Combining mostly cancels the noise that each predictor added. It cannot create information.
+# - Try equal weights first. Estimated weights must earn back their own estimation error.
+# - Medians protect a comparison from wild quarters, at the price of ignoring how wild they are.
+
+# %% [markdown]
 # ## Exercises
 #
 # **1.** It is easy to estimate the weights once, on a firm's whole record, and apply them to every
@@ -298,7 +364,7 @@ for cap in (1, 3, 6, 13):
         "In real time": quartiles(honest.forecast)["Median"],
         "With hindsight": quartiles(peeking)["Median"],
     }
-chapter.table(pd.DataFrame(medians), caption=f"Median MASER, {label}", digits=2)
+chapter.table(pd.DataFrame(medians), caption=f"Median MASER, for {label}", digits=2)
 
 # %% [markdown]
 # **2.** Two forecasts of the same quarter share most of their error, and the same denominator.

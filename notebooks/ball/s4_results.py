@@ -9,12 +9,9 @@
 # %% [markdown]
 # # The model against the analysts
 #
-# **Can an automatic forecast of earnings beat the professionals?** The paper says yes: at the end
-# of the quarter, its model's errors for the median firm are 0.84 times the analysts' and 0.74 times
-# an autoregression's. {glue:text}`headline`
-#
-# This chapter covers section 4.2, Tables 4 to 10 and Figures 1 to 3 of {cite:t}`ball2014`. The
-# [guide](../../book/guide/quarterly-panel.md) records what it gave on 267 real firms.
+# **Can an automatic forecast of earnings beat the professionals?** {cite:t}`ball2014` say yes: at
+# the end of the quarter, their model's errors for the median firm are 0.74 times an
+# autoregression's and 0.84 times the analysts'. {glue:text}`headline`
 #
 # :::{admonition} Data
 # {glue:text}`data`
@@ -27,7 +24,7 @@ data_dir = ""  # the data folder; empty means the default one
 seed = 0
 firms = None  # the most firms to use; None lets the profile choose
 analyst_noise = 1.0  # how much simulated analysts err, relative to the unforeseeable
-window = 40  # R, the quarters in each regression
+window = None  # R, in quarters; None means 40, or 28 for the SEC's shorter records
 lags = 4  # the most own lags
 predictor_lags = 2  # the most quarters of a predictor, besides its leads
 weighting = "unrestricted"  # or almon
@@ -36,14 +33,17 @@ max_factors = 3  # the most principal components
 size = 0.05  # of each one-sided test
 
 # %% tags=["hide-input"]
+from contextlib import suppress
 from dataclasses import replace
 
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
+from scipy.stats import mannwhitneyu
 
 from outofsample.datasets.earnings_predictors import information_set
 from outofsample.datasets.quarterly_panel import INDUSTRIES, load_quarterly_panel
+from outofsample.errors import InputError
 from outofsample.inference.scaled_errors import maser_by_firm
 from outofsample.models.midas_panel import InformationSet, midas_panel_forecasts
 from outofsample.report.chapter import Chapter
@@ -52,38 +52,38 @@ from outofsample.report.style import BLUE, GREY, ORANGE
 from outofsample.simulation.quarterly_panel import simulate_quarterly_panel
 
 chapter = Chapter("ball", profile=profile, scheduler=scheduler)
-invented = chapter.pick(firms, quick=20, book=300, paper=1474)
-panel = load_quarterly_panel(
-    data_dir=data_dir, firms=chapter.pick(firms, quick=20, book=None, paper=None)
-) or simulate_quarterly_panel(firms=invented, analyst_noise=analyst_noise, seed=seed)
-information = information_set(panel, data_dir=data_dir)
-simulated = panel.origin == "simulated"
-label = "simulated firms" if simulated else "the data folder's firms"
+most = chapter.pick(firms, quick=20, book=None, paper=None)
+invented = chapter.pick(firms, quick=20, book=200, paper=1474)
 
 # %% [markdown]
-# ## The race
+# ## Three benchmarks ask three questions
 #
 # The model is the [principal-component combination](s3c_combination.py) of one
 # [ADL-MIDAS forecast](s3b_midas.py) for each predictor. At each of the
-# [four origins](s2_real_time_data.py) it meets three benchmarks, and each answers a different
-# question.
+# [four origins](s2_real_time_data.py) it meets three rivals.
 #
 # | Benchmark | What it is | Beating it shows that |
 # |---|---|---|
-# | Extrapolative | Seasonal dummies and own lags | The predictors help |
+# | Extrapolative | An autoregression with seasonal dummies | The predictors help |
 # | Quarterly ADL | The model, with monthly data averaged by quarter | The monthly detail helps |
 # | Analysts | Their median forecast | The model could replace them |
 #
-# All four forecast the same thing, the level of EPS, and each pair is scored on the quarters for
-# which both have a forecast.
+# All four forecast the same thing, the level of {term}`EPS`. Each pair is scored by {term}`MASER`,
+# the ratio of their median scaled errors, on the quarters for which both have a forecast. A ratio
+# below one favours the model.
 
 # %%
-HORIZONS = {
-    "End of quarter": 3,
-    "Two months in": 2,
-    "One month in": 1,
-    "Quarter ahead": 0,
-}
+panel = load_quarterly_panel(data_dir=data_dir, firms=most)
+panel = panel or simulate_quarterly_panel(
+    firms=invented, analyst_noise=analyst_noise, seed=seed
+)
+information = information_set(panel, data_dir=data_dir)
+real, sec = panel.origin != "simulated", panel.origin == "publisher"
+if window is None:
+    window = 28 if sec else 40
+
+END = "End of quarter"
+HORIZONS = {END: 3, "Two months in": 2, "One month in": 1, "Quarter ahead": 0}
 design = {"window": window, "lags": lags, "predictor_lags": predictor_lags}
 rule = {"warm_up": warm_up, "max_factors": max_factors}
 
@@ -95,173 +95,281 @@ def score(run, benchmark, model):
     return table.clip(upper=1e6)  # a mostly exact benchmark makes MASER infinite
 
 
-runs, models, benchmarks, scores = {}, {}, {}, {}
+runs, adl, models, benchmarks, scores = {}, {}, {}, {}, {}
 for horizon, leads in HORIZONS.items():
     run = midas_panel_forecasts(information, leads=leads, weighting=weighting, **design)
-    quarterly = midas_panel_forecasts(
+    adl[horizon] = midas_panel_forecasts(
         information, leads=leads, weighting="quarterly", **design
     )
     runs[horizon], models[horizon] = run, run.combine(**rule)
     benchmarks[horizon] = {
         "Extrapolative": run.extrapolative,
-        "Quarterly ADL": quarterly.combine(**rule).forecast,
+        "Quarterly ADL": adl[horizon].combine(**rule).forecast,
         "Analysts": panel.consensus(leads=leads),
     }
     for name, benchmark in benchmarks[horizon].items():
         scores[name, horizon] = score(run, benchmark, models[horizon].forecast)
 
-# %% [markdown]
-# As a check, one firm's MASER straight from its definition:
-
-# %%
-END = "End of quarter"
-firm = scores["Extrapolative", END]["nobs"].idxmax()
-run = runs[END]
-own = run.quarters.assign(model=models[END].forecast, plain=run.extrapolative)
-own = own.loc[firm].dropna().query("change != 0")
-ours, theirs = (
-    np.abs((own["actual"] - own[f]) / own["change"]) for f in ("model", "plain")
-)
-ratio = np.median(ours) / np.median(theirs)
-assert np.isclose(ratio, scores["Extrapolative", END].at[firm, "maser"])
-
-# %% [markdown]
-# ## Tables 4 and 5: all firms
-#
-# A replication would need the paper's firms and its I/B/E/S forecasts, so no cell is judged. We can
-# still ask whether its three patterns appear: ratios well below one against both statistical
-# benchmarks; ratios below one against the analysts; and a lead over the analysts that is greatest
-# at the earliest origin.
-
+medians = pd.Series({key: table["maser"].median() for key, table in scores.items()})
+medians = medians.unstack().loc[list(benchmarks[END]), list(HORIZONS)].dropna(how="all")
+has_analysts = "Analysts" in medians.index
+print(f"Median MASER across this build's {'real' if real else 'SIMULATED'} firms")
+print(medians.round(2).to_string())
 
 # %% tags=["hide-input"]
-def summaries(pick, rows):
-    """Quartiles of MASER and percentages of wins and losses, for the firms `pick` gives."""
-    quartiles, tests = {}, {}
-    for horizon in HORIZONS:
-        for name, level in [("25th", 0.25), ("50th", 0.5), ("75th", 0.75)]:
-            quartiles[horizon, name] = [
-                pick(r, horizon)["maser"].quantile(level) for r in rows
-            ]
-        for name, side in [("Wins", "pvalue_model"), ("Losses", "pvalue_benchmark")]:
-            tests[horizon, name] = [
-                100 * (pick(r, horizon)[side] < size).mean() for r in rows
-            ]
-    return pd.DataFrame(quartiles, rows), pd.DataFrame(tests, rows)
-
-
-def show(first, tables, about):
-    captions = [
-        f"Quartiles of MASER {about}. Below one favours the model",
-        f"Percentage of firms where the model significantly wins or loses, {about}",
-    ]
-    for number, (table, caption) in enumerate(
-        zip(tables, captions, strict=True), first
-    ):
-        chapter.compare(
-            f"Table {number}", table, caption=caption, data=label, judged=False
-        )
-
-
-NAMES = list(benchmarks[END])
-table_4, table_5 = summaries(lambda name, horizon: scores[name, horizon], NAMES)
-paper = published("ball", "Table 4")
-figure, axes = plt.subplots(1, 3, sharey=True, figsize=(7.5, 3.2))
-for axis, name in zip(axes, NAMES, strict=True):
-    axis.axvline(1, color="black", linewidth=0.8)
-    for values, shift, marker, colour, who in [
-        (table_4.loc[name], -0.13, "o", BLUE, f"Ours: {label}"),
-        (paper.loc[name], 0.13, "D", ORANGE, "The paper"),
-    ]:
-        low, middle, high = values.to_numpy().reshape(4, 3).T
-        axis.hlines(np.arange(4) + shift, low, high, color=colour)
-        axis.plot(middle, np.arange(4) + shift, marker, color=colour, label=who)
-    axis.set(title=name)
-axes[0].set_yticks(range(4), HORIZONS)
-figure.supxlabel("MASER: the model wins to the left of 1", fontsize=10)
-figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper left", ncols=2)
-chapter.figure(
-    figure,
-    caption="The model against each benchmark: the median firm, and the range of the middle half.",
-    alt="Three panels of medians and interquartile ranges at four origins, ours and the paper's.",
+label = {"simulated": "simulated firms", "user": "firms in the data folder"}.get(
+    panel.origin, "firms that file with the SEC"
 )
-show(4, (table_4, table_5), "against each benchmark")
-
-medians = table_4.xs("50th", axis=1, level=1)
-plain, analysts = medians.at["Extrapolative", END], medians.at["Analysts", END]
-where = "On simulated firms" if simulated else "On the firms in the data folder"
-if np.isnan(analysts):
-    headline = (
-        f"{where}, which have no analysts' forecasts, the second ratio is {plain:.2f}."
-    )
-    against = "There are no analysts in this panel to compare with."
-else:
-    headline = f"{where} we find {analysts:.2f} and {plain:.2f}"
-    ahead = (medians.loc["Analysts"] < 1).sum()
-    against = (
-        "Against the analysts the model is ahead for the median firm at "
-        f"{['none', 'one', 'two', 'three', 'all'][ahead]} of the four origins. At the quarter's end "
-        f"it wins significantly for {table_5.at['Analysts', (END, 'Wins')]:.0f}% of firms and "
-        f"loses for {table_5.at['Analysts', (END, 'Losses')]:.0f}%. "
-    )
-    if simulated:
-        headline += (
-            ", but those numbers reflect how we built the firms and their analysts."
-        )
-        against += (
-            "These analysts are invented, and a later section varies their skill."
-        )
-    elif panel.estimates is None:
-        headline += ", against a consensus that is undated and probably later than our forecast."
-        against += (
-            "The same undated consensus serves all four origins, so it enjoys a head start that is "
-            "smallest at the quarter's end. That is the column to read; the others say nothing "
-            "about how analysts would have done so early."
-        )
-    else:
-        headline += "."
+described = panel.source.description
 targets = models[END].forecast.dropna().index.get_level_values("quarter_end")
 chapter.data(
     panel.source,
-    *information.notes,
     sample=f"quarters that end from {targets.min():%Y-%m} to {targets.max():%Y-%m} are forecast",
+    more=[*information.notes, f"Each regression has {window} quarters"],
 )
+QUARTILES = {"25th": 0.25, "50th": 0.5, "75th": 0.75}
+SIDES = {"Wins": "pvalue_model", "Losses": "pvalue_benchmark"}
+
+
+def summary(table):
+    """Quartiles of MASER across firms, and the percentages of significant wins and losses."""
+    quartiles = {name: table["maser"].quantile(q) for name, q in QUARTILES.items()}
+    tests = {name: 100 * (table[side] < size).mean() for name, side in SIDES.items()}
+    return quartiles | tests
+
+
+def beside_the_paper(first, tables, about):
+    """The paper's pair of tables, from scores that are keyed by row and origin."""
+    found = {key: summary(table) for key, table in tables.items()}
+    rows = list(dict.fromkeys(row for row, _ in tables))
+    for number, names, caption in [
+        (first, QUARTILES, f"Quartiles of MASER {about}"),
+        (first + 1, SIDES, f"Percentage of firms with a significant result {about}"),
+    ]:
+        columns = [(horizon, name) for horizon in HORIZONS for name in names]
+        table = {
+            (h, name): [found[row, h][name] for row in rows] for h, name in columns
+        }
+        chapter.compare(
+            f"Table {number}",
+            pd.DataFrame(table, rows),
+            caption=caption,
+            data=label,
+            judged=False,
+        )
+
+
+def in_the_paper(number, name):
+    """One statistic of a published table, with a column for each origin."""
+    table = published("ball", f"Table {number}")
+    return pd.DataFrame({h: table[f"{h} / {name}"] for h in HORIZONS})
+
+
+results = pd.DataFrame(
+    {key: summary(table) for key, table in scores.items()}
+).T.dropna()
+race = chapter.headline("race", results if real and not sec else None, data=described)
+race_sec = chapter.headline("race_sec", results if sec else None, data=described)
+race = race or race_sec
+paper = in_the_paper(4, "50th")
+evidence = race.frame["50th"].unstack().reindex(paper.index)[list(HORIZONS)]
+evidence = evidence.dropna(how="all")
+chapter.glue(
+    gains=bool((1 - evidence >= (1 - paper.loc[evidence.index]) / 2).any(axis=None))
+)
+
+# %% [markdown] tags=["unless-gains"]
+# ## On real firms the paper's gains do not appear
+
+# %% [markdown] tags=["if-gains"]
+# ## On these firms at least part of the paper's gain appears
+
+# %% [markdown]
+# The paper's firms and forecasts are licensed, so we cannot reproduce its numbers. We can ask
+# whether its pattern appears on other real firms: ratios well below one, against every benchmark.
+
+
+# %% tags=["hide-input"]
+def draw(result, name, caption):
+    """Our quartiles and the paper's, against each benchmark that the firms have."""
+    rivals = result.frame.index.unique(0)
+    figure, axes = plt.subplots(1, len(rivals), sharey=True, figsize=(7.5, 2.8))
+    for axis, rival in zip(axes, rivals, strict=True):
+        theirs = pd.DataFrame({q: in_the_paper(4, q).loc[rival] for q in QUARTILES})
+        axis.axvline(1, color="black", linewidth=0.8)
+        for values, shift, marker, colour, who in [
+            (result.frame.loc[rival].reindex(HORIZONS), -0.13, "o", BLUE, "Real firms"),
+            (theirs, 0.13, "D", ORANGE, "The paper"),
+        ]:
+            places = np.arange(4) + shift
+            axis.hlines(places, values["25th"], values["75th"], color=colour)
+            axis.plot(values["50th"], places, marker, color=colour, label=who)
+        axis.set(title=rival)
+    axes[0].set_yticks(range(4), HORIZONS)
+    figure.supxlabel("MASER: the model wins to the left of 1", fontsize=10)
+    keys = axes[0].get_legend_handles_labels()
+    figure.legend(*keys, loc="outside upper left", ncols=2)
+    chapter.figure(
+        figure,
+        caption=f"{caption}: the median firm, and the range of the middle half.",
+        alt="Panels of medians and interquartile ranges at four origins, ours and the paper's.",
+        name=name,
+        source=result,
+    )
 
 
 def span(values):
-    return f"from {values.min():.2f} to {values.max():.2f}"
+    low, high = f"{values.min():.2f}", f"{values.max():.2f}"
+    return f"{low} at every origin" if low == high else f"between {low} and {high}"
 
 
+draw(race, "race", "The model against each benchmark")
+at_end = race.frame.xs(END, level=1)
+short = {
+    ("Median MASER", "Ours"): at_end["50th"],
+    ("Median MASER", "Paper"): paper[END],
+}
+for side in SIDES:
+    short[f"{side}, % of firms", "Ours"] = at_end[side]
+    short[f"{side}, % of firms", "Paper"] = in_the_paper(5, side)[END]
+chapter.table(
+    pd.DataFrame(short).loc[at_end.index].rename_axis(None),
+    caption="The race at the end of the quarter, on real firms",
+    digits={"Median MASER": 2, ...: 0},
+    note=f"Wins and losses are the model's, and significant at {100 * size:g}%.",
+    source=race,
+)
+headline = f"On real firms we find {evidence.at['Extrapolative', END]:.2f}"
+if "Analysts" not in evidence.index:
+    headline += " against the autoregression, and have no analysts to race."
+    against = "These firms come with no analysts' forecasts."
+else:
+    headline += f" and {evidence.at['Analysts', END]:.2f}"
+    against = f"Against the analysts the median is {span(evidence.loc['Analysts'])}."
+    if race.recorded or panel.estimates is None:
+        headline += ", though our analysts probably had a head start."
+        against += (
+            " But these firms have one undated consensus a quarter, probably the last before the "
+            "announcement. That is later than all four origins and favours the analysts, so read "
+            "only the end of the quarter, where their head start is smallest."
+        )
+    else:
+        headline += "."
 chapter.glue(
     headline=headline,
     against=against,
-    plain_span=span(medians.loc["Extrapolative"]),
-    adl_span=span(medians.loc["Quarterly ADL"]),
+    plain_span=span(evidence.loc["Extrapolative"]),
+    adl_span=span(evidence.loc["Quarterly ADL"]),
+    has_sec=race_sec is not None,
 )
 
 # %% [markdown]
-# Against the extrapolative model our medians run {glue:text}`plain_span`, where the paper's run
-# from 0.74 to 0.76. Against the quarterly ADL model they run {glue:text}`adl_span`. These two rows
-# involve no analysts, so they test the method itself, whatever the quality of the consensus.
-# {glue:text}`against`
-#
+# Against the extrapolative model the median is {glue:text}`plain_span`, where the paper's runs from
+# 0.74 to 0.76. Against the quarterly {term}`ADL` model it is {glue:text}`adl_span`. These two
+# comparisons involve no analysts, so they test the method itself, whatever the quality of the
+# {term}`consensus`. {glue:text}`against`
+
+# %% tags=["hide-input"]
+if race_sec:
+    draw(race_sec, "race_sec", "The same race on firms that file with the SEC")
+    chapter.glue(sec_span=span(race_sec.frame.loc["Extrapolative", "50th"]))
+
+# %% [markdown] tags=["if-has_sec"]
+# The second figure is a check that anyone can repeat, on [free filings](../../book/guide/sec.md)
+# from the {term}`SEC`. These firms are smaller and their years later. They have all five accounting
+# predictors, but no share prices or analysts. Against the extrapolative model their median is
+# {glue:text}`sec_span`.
+
+# %% [markdown]
+# We count a claim as confirmed if the median firm shows at least half of the paper's gain at every
+# origin. Simulated firms cannot decide one, since we chose what drives their earnings.
+
+# %% tags=["hide-input"]
+for rival, claim in {
+    "Extrapolative": "The combined MIDAS model has errors about a quarter smaller than an autoregression's.",
+    "Quarterly ADL": "Monthly predictors forecast earnings better than their quarterly averages.",
+    "Analysts": "The model beats the analysts' consensus, by 15% to 30%.",
+}.items():
+    holds = None
+    if not real:
+        words = "The firms are simulated."
+    elif rival not in medians.index:
+        words = "These firms come with no analysts' forecasts."
+    else:
+        holds = (1 - medians.loc[rival] >= (1 - paper.loc[rival]) / 2).all()
+        words = (
+            f"The median ratio of errors is {span(medians.loc[rival])}, and the paper's is "
+            f"{span(paper.loc[rival])}."
+        )
+        if rival == "Analysts" and panel.estimates is None:
+            words += " Our consensus is undated, and probably has a head start."
+    chapter.claim(claim, holds, evidence=words)
+beside_the_paper(4, scores, "against each benchmark")
+
+# %% [markdown]
 # The paper's own table holds a surprise. A quarter ahead, its model scores 0.76 against the
 # extrapolative model and 0.72 against the analysts. Medians do not divide exactly, but this
 # suggests that a bare autoregression was about as accurate as the analysts, against the earlier
-# research that the paper's introduction reports. Exercise 1 tries one possible reason.
+# research that the paper reports. [Exercise #](#exercise-1) tries one possible reason.
 #
-# ## What would it take to gain 25%?
+# ## The unstated settings matter little
 #
-# The paper's model cuts the autoregression's errors by about 25%. On real firms
-# [ours does not](../../book/guide/quarterly-panel.md), and the first suspect for a failed
-# replication is one's own code. Three experiments at the quarter's end probe it:
+# The paper gives neither its window, its longest lags, its warm-up nor its cap on components.
+# Perhaps ours are poor. So on real firms we change one at a time, at the quarter's end.
+
+# %% tags=["hide-input"]
+settings = {}
+for change in [
+    {},
+    {"window": 24 if sec else 28},
+    {"window": 40 if sec else 60},
+    {"predictor_lags": 1},
+    {"warm_up": 20},
+    {"max_factors": 1},
+    {"max_factors": 13},
+][: None if real else 0]:
+    with suppress(InputError):  # the records may be too short for a setting
+        run, options = runs[END], design | rule | change
+        if change.keys() & design.keys():
+            run = midas_panel_forecasts(
+                information, leads=3, weighting=weighting, **design | change
+            )
+        model = run.combine(**{key: options[key] for key in rule}).forecast
+        rivals = {
+            "Extrapolative": run.extrapolative,
+            "Analysts": panel.consensus(leads=3),
+        }
+        name = "".join(f"{key} = {value}" for key, value in change.items())
+        settings[name or "As above"] = {
+            key: score(run, rival, model)["maser"].median()
+            for key, rival in rivals.items()
+        }
+settings = pd.DataFrame(settings).T.dropna(how="all").dropna(axis=1, how="all")
+settings = chapter.headline("settings", settings if real else None, data=described)
+chapter.table(
+    settings.frame,
+    caption="Median MASER against two benchmarks, with one parameter changed",
+    digits=2,
+    note="The window and the warm-up also change which quarters are scored.",
+    source=settings,
+)
+chapter.glue(best_setting=settings.frame["Extrapolative"].min())
+
+# %% [markdown]
+# Even the best of these, picked with hindsight, scores {glue:text}`best_setting` against the
+# extrapolative model. The setting that can do real harm is a high cap on components.
+#
+# ## A weak benchmark or one leaked number would give such a gain
+#
+# When a result will not replicate, the first suspect is one's own code. Three experiments at the
+# quarter's end probe it:
 #
 # - **Plant a signal.** Add a predictor that is next quarter's change in EPS plus a little noise. If
 #   our quarters were misaligned or our combination broken, the model would fail to profit from it.
-#   (The monthly dates are [checked against plain NumPy](s3b_midas.py).)
+#   (The monthly dates are checked by hand in [Chapter #](s3b_midas.py).)
 # - **Weaken the benchmark.** Perhaps our autoregression is a harder rival than the paper's.
 # - **Leak one number.** Let the regression that sets the weights include the quarter being
-#   forecast. This is cheating, of the kind that an index off by one commits silently.
+#   forecast. This is {term}`look-ahead`, of the kind that an index off by one commits silently.
 
 # %%
 run, model = runs[END], models[END].forecast
@@ -274,39 +382,54 @@ tip = (change + noise).groupby("firm").shift(-1).to_frame("Tip")
 tipped = midas_panel_forecasts(InformationSet(**eps, quarterly=tip), leads=3, **design)
 planted = run.combine(run.forecasts.join(tipped.forecasts), **rule).forecast
 
+stale = runs["Quarter ahead"].extrapolative
 crude = midas_panel_forecasts(
     InformationSet(**eps), leads=3, window=window, lags=1, seasonal=False
 )
-leaky = replace(run, quarters=run.quarters.assign(gap=0))  # "known" at the origin
+
+
+def with_leak(run, cap):
+    """The combination, if each outcome counted as known at its own origin."""
+    leaky = replace(run, quarters=run.quarters.assign(gap=0))
+    return leaky.combine(warm_up=warm_up, max_factors=cap).forecast.where(model.notna())
+
+
+leaks = {cap: with_leak(run, cap) for cap in (3, 6, 13)}
 races = {
-    "As in Table 4": (plain, model),
+    "The fair race": (plain, model),
     "A planted signal": (plain, planted),
-    "Benchmark not updated in the quarter": (
-        runs["Quarter ahead"].extrapolative,
-        model,
-    ),
+    "Benchmark not updated in the quarter": (stale, model),
     "Benchmark with one lag, no seasons": (crude.extrapolative, model),
     "Benchmark of no change": (run.quarters["latest"], model),
+    **{f"Leak, at most {cap} components": (plain, leaks[cap]) for cap in leaks},
 }
-for cap in (3, 6, 13):
-    cheat = leaky.combine(warm_up=warm_up, max_factors=cap).forecast
-    races[f"Leak, at most {cap} components"] = plain, cheat.where(model.notna())
 probes = {name: score(run, *pair) for name, pair in races.items()}
+print(f"Median MASER across this build's {'real' if real else 'SIMULATED'} firms")
+for name, table in probes.items():
+    print(f"{table['maser'].median():.2f}  {name}")
 
 # %% tags=["hide-input"]
-found = pd.concat(summaries(lambda name, _: probes[name], list(probes)), axis=1)[END]
-found.loc["The paper"] = [
-    *paper.loc["Extrapolative"].filter(like=END),
-    *published("ball", "Table 5").loc["Extrapolative"].filter(like=END),
-]
-chapter.table(
-    found.round({"Wins": 0, "Losses": 0}).astype({"Wins": int, "Losses": int}),
-    caption="Quartiles of MASER, and percentages of significant wins and losses, against the "
-    f"autoregression or its replacement: {label}, except in the last row",
-    digits=2,
+found = pd.DataFrame({name: summary(table) for name, table in probes.items()}).T
+experiments = chapter.headline("experiments", found if real else None, data=described)
+found = experiments.frame
+figure, axis = plt.subplots(figsize=(7.5, 3.2))
+axis.axvline(1, color="black", linewidth=0.8)
+theirs = paper.at["Extrapolative", END]
+axis.axvline(theirs, color=ORANGE, linestyle="--", label="The paper's median")
+axis.hlines(found.index, found["25th"], found["75th"], color=BLUE)
+axis.plot(found["50th"], found.index, "o", color=BLUE, label="Real firms")
+axis.invert_yaxis()
+axis.set_xlabel("MASER against the autoregression, or its replacement")
+figure.legend(loc="outside upper left", ncols=2)
+chapter.figure(
+    figure,
+    caption="Ways to make the model look good: the median firm, and the range of the middle half.",
+    alt="A dot and a range for each experiment, with a dashed line at the paper's result.",
+    name="experiments",
+    source=experiments,
 )
 chapter.glue(
-    honest=found.at["As in Table 4", "50th"],
+    honest=found.at["The fair race", "50th"],
     planted=found.at["A planted signal", "50th"],
     stale=found.at["Benchmark not updated in the quarter", "50th"],
     no_change=found.at["Benchmark of no change", "50th"],
@@ -314,79 +437,147 @@ chapter.glue(
 )
 
 # %% [markdown]
-# The planted signal takes the median from {glue:text}`honest` to {glue:text}`planted`, which shows
-# what the machinery does with information when there is some. Against a forecast of no change the
-# model scores {glue:text}`no_change`; but that and the one-lag model ignore the seasons, and the
-# paper's equation (7) has seasonal dummies. A benchmark that is not updated gives
+# On the real firms, the planted signal takes the median from {glue:text}`honest` to
+# {glue:text}`planted`. So the machinery uses information when there is some. Against a forecast of
+# no change the model scores {glue:text}`no_change`; but that and the one-lag model ignore the
+# seasons, and the paper's benchmark has seasonal dummies. A benchmark that is not updated gives
 # {glue:text}`stale`, which credits the predictors with the news in last quarter's earnings.
 #
-# The leak, with six components, scores
-# {glue:text}`leak` without any new predictor. Its outcome is one of only a few dozen in the
-# regression, so each extra component pulls the "forecast" further towards the answer.
+# The leak, with six components, scores {glue:text}`leak` without any new predictor. Its outcome is
+# one of only a few dozen in the regression, so each extra component pulls the "forecast" further
+# towards the answer.
 #
-# We devised these experiments after seeing the gap, and they do not show what the authors did: the
-# paper's equation (5) ends the regression at the right date. They show how easily a spurious gain
-# arises, and so why a forecasting program needs a test that later data leave its forecasts alone.
+# ## The leak matches only one of the paper's three results
 #
-# ## Tables 6 to 9: by size and industry
-#
-# From here the benchmark is the analysts. They give most attention to large firms, so a model
-# should do best among small ones; and macroeconomic predictors should help most in cyclical
-# industries. The paper finds both. Size is a firm's typical quarterly sales, in five equal groups.
-
+# It is tempting to stop there and call the gap explained. But an explanation must fit the other
+# results too. The quarterly ADL benchmark is combined by the same program, so it would have had
+# the same leak.
 
 # %% tags=["hide-input"]
-def by_group(groups, names):
-    def pick(name, horizon):
-        table = scores["Analysts", horizon]
-        return table if name == "All firms" else table[groups[table.index] == name]
+leaked = None
+if real:
+    leaked = {}
+    for cap, cheat in leaks.items():
+        rivals = benchmarks[END] | {"Quarterly ADL": with_leak(adl[END], cap)}
+        leaked[f"Leak, at most {cap} components"] = {
+            name: score(run, rivals[name], cheat)["maser"].median()
+            for name in medians.index
+        }
+    leaked = pd.DataFrame(leaked).T
+leaked = chapter.headline("leak", leaked, data=described)
+chapter.table(
+    pd.concat([leaked.frame, paper[END].to_frame("The paper").T], join="inner"),
+    caption="Median MASER at the quarter's end, when every combination has the leak",
+    digits=2,
+    source=leaked,
+)
+chapter.glue(
+    leak_adl=span(leaked.frame["Quarterly ADL"]).replace(
+        "at every origin", "throughout"
+    )
+)
 
-    return summaries(pick, ["All firms", *names])
+# %% [markdown]
+# Against that benchmark the leaky model scores {glue:text}`leak_adl`, where the paper has 0.79. A
+# leak that both sides share cancels. So look-ahead can imitate the paper's result against the
+# extrapolative model, and does not account for the rest.
+#
+# We devised these experiments knowing the gap, and they are no evidence of what the authors did:
+# the paper ends its regression at the right date. They show how easily a spurious gain arises, and
+# so why a forecasting program needs a test that later data leave its forecasts alone.
+#
+# ## Size and industry change the margin, not the winner
+#
+# Analysts give most attention to large firms, so a model should do best among small ones; and
+# macroeconomic predictors should help most in cyclical industries. The paper finds both. Size is a
+# firm's typical quarterly sales, in five equal groups.
 
-
+# %% tags=["hide-input"]
 SIZES = ["Smallest", "Small", "Medium", "Large", "Largest"]
 rank = panel.quarters["sales"].groupby("firm").median().rank(pct=True, method="first")
 sizes = pd.cut(rank, np.linspace(0, 1, 6), labels=SIZES)
 industry = panel.quarters["industry"].groupby("firm").first().astype(object)
 industry = industry.map(INDUSTRIES).fillna("Other")
-by_size, by_industry = by_group(sizes, SIZES), by_group(industry, INDUSTRIES.values())
-show(6, by_size, "against the analysts, by size")
-show(8, by_industry, "against the analysts, by industry")
+by_group, grouped = {}, {}
+for kind, groups, names in [
+    ("Size", sizes, SIZES),
+    ("Industry", industry, INDUSTRIES.values()),
+]:
+    by_group[kind] = {("All firms", h): scores["Analysts", h] for h in HORIZONS}
+    for name in names:
+        for horizon in HORIZONS:
+            table = scores["Analysts", horizon]
+            by_group[kind][name, horizon] = table[groups[table.index] == name]
+        ratios = by_group[kind][name, END]["maser"]
+        grouped[kind, name] = {"Median": ratios.median(), "Firms": len(ratios)}
+grouped = pd.DataFrame(grouped).T.dropna()
+groups = chapter.headline(
+    "groups", grouped if real and has_analysts else None, data=described
+)
 
-ranked = by_industry[0][END, "50th"].drop("All firms").dropna().sort_values()
-smallest, largest = by_size[0].loc[["Smallest", "Largest"], (END, "50th")]
-sentences = []
-if np.isfinite(smallest + largest):
-    sentences.append(
-        f"At the quarter's end the median is {smallest:.2f} for the smallest firms and "
-        f"{largest:.2f} for the largest."
+if groups:
+    figure, axes = plt.subplots(1, 2, sharex=True, figsize=(7.5, 3.2))
+    for axis, kind, number in zip(axes, by_group, (6, 8), strict=True):
+        part = groups.frame[groups.frame.index.get_level_values(0) == kind].droplevel(0)
+        part = part.sort_values("Median") if kind == "Industry" else part
+        names = [f"{name} ({count:.0f})" for name, count in part["Firms"].items()]
+        axis.axvline(1, color="black", linewidth=0.8)
+        axis.plot(part["Median"], names, "o", color=BLUE, label="Real firms")
+        marks = in_the_paper(number, "50th")[END][part.index]
+        axis.plot(marks, names, "D", color=ORANGE, label="The paper")
+        axis.set(title=kind)
+        axis.invert_yaxis()
+    figure.supxlabel("Median MASER against the analysts", fontsize=10)
+    figure.legend(
+        *axes[1].get_legend_handles_labels(), loc="outside upper left", ncols=2
     )
-if len(ranked) > 1:
-    sentences.append(
-        f"By industry it runs from {ranked.iloc[0]:.2f} ({ranked.index[0].lower()}) to "
-        f"{ranked.iloc[-1]:.2f} ({ranked.index[-1].lower()})."
+    chapter.figure(
+        figure,
+        caption="The model against the analysts at the quarter's end. In brackets is the number of "
+        "firms: read the small groups with care, for their members share their shocks.",
+        alt="Dots for each size group and industry, ours and the paper's, about a line at one.",
+        name="groups",
+        source=groups,
     )
-if simulated:
-    sentences.append(
-        "Size plays no part in the simulation, so its rows show what chance can do."
+small, large = (
+    by_group["Size"][name, END]["maser"] for name in ("Smallest", "Largest")
+)
+holds, words = None, "It needs real firms with sales and analysts' forecasts."
+if real and len(small) and len(large):
+    pvalue = mannwhitneyu(small, large, alternative="less").pvalue
+    holds = pvalue < size
+    words = (
+        f"At the quarter's end the median ratio is {small.median():.2f} for the smallest fifth and "
+        f"{large.median():.2f} for the largest. A rank test of that ordering has a p-value of "
+        f"{pvalue:.2f}, treating firms as independent."
     )
-chapter.glue(groups=" ".join(sentences) or "This panel cannot fill these tables.")
+    if min(small.median(), large.median()) > 1:
+        words += " But the analysts win in both groups."
+chapter.claim(
+    "Against the analysts, the model does better for small firms than for large ones.",
+    holds,
+    evidence=words,
+)
+beside_the_paper(6, by_group["Size"], "against the analysts, by size")
+beside_the_paper(8, by_group["Industry"], "against the analysts, by industry")
 
 # %% [markdown]
-# {glue:text}`groups` Read small groups with care: an industry may hold only a few firms, and
-# they share their shocks.
+# ## A weight is not a measure of importance
 #
-# ## Figures 1 to 3 and Table 10: what does the model listen to?
-#
-# Adding up the combination's weights within each family of predictors shows where it places its
-# trust. The paper reports that weight moved from the accounts to the economy during the financial
-# crisis, and drifted back after 2010.
+# What does the model listen to? It is natural to add up the combination's weights within each
+# family of predictors. The paper does, and reports that weight moved from the accounts to the
+# economy during the financial crisis, and drifted back after 2010.
 
 # %% tags=["hide-input"]
-FAMILIES = {
-    "Figure 1. The economy": list(information.common),
-    "Figure 2. The share price": list(information.monthly),
-    "Figure 3. The accounts": list(information.quarterly),
+families = {
+    "The economy": list(information.common),
+    "The share price": list(information.monthly),
+    "The accounts": list(information.quarterly),
+}
+families = {
+    title: names
+    for title, names in families.items()
+    if runs[END].forecasts[names].notna().any(axis=None)
 }
 
 
@@ -400,8 +591,10 @@ def over_time(weights, horizon, family, members=slice(None)):
 
 
 equal = {horizon: runs[horizon].combine(method="equal", **rule) for horizon in HORIZONS}
-figure, axes = plt.subplots(3, 1, sharex=True, figsize=(7.5, 6))
-for axis, (title, family) in zip(axes, FAMILIES.items(), strict=True):
+figure, axes = plt.subplots(
+    len(families), sharex=True, squeeze=False, figsize=(7.5, 0.6 + 1.6 * len(families))
+)
+for axis, (title, family) in zip(axes.flat, families.items(), strict=True):
     for weights, horizon, style, colour, name in [
         (models[END].weights, END, "-", BLUE, END),
         (
@@ -417,15 +610,16 @@ for axis, (title, family) in zip(axes, FAMILIES.items(), strict=True):
         axis.plot(line, style, color=colour, label=name)
     limits = axis.get_xlim()
     recession = pd.to_datetime(["2008-01-01", "2009-06-30"])
-    axis.axvspan(*recession, color=GREY, alpha=0.15, linewidth=0, label="Recession")
+    if targets.min() < recession[1]:
+        axis.axvspan(*recession, color=GREY, alpha=0.15, linewidth=0, label="Recession")
     axis.set(title=title, ylabel="Total weight", xlim=limits)
-figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper left", ncols=4)
+figure.legend(*axis.get_legend_handles_labels(), loc="outside upper left", ncols=4)
 chapter.figure(
     figure,
-    caption=f"The weight on each family of predictors by date of origin, averaged over {label}. "
+    caption=f"The weight on each family of predictors by date of origin, averaged over the {label}. "
     "Left out are dates with fewer than half the firms, and the first three, when some "
     "predictors are still warming up.",
-    alt="Three panels of weights over time, each with a dashed line for equal weighting.",
+    alt="Panels of weights over time, each with a dashed line for equal weighting.",
 )
 
 economy = list(information.common)
@@ -449,67 +643,56 @@ chapter.compare(
 macro = over_time(models[END].weights, END, economy)
 before, after = macro[:"2008Q2"].tail(4).mean(), macro["2009Q1":"2009Q4"].mean()
 chapter.glue(
-    macro=table_10[END]["All firms"],
-    macro_equal=over_time(equal[END].weights, END, economy).mean(),
     weight_sum=models[END].weights.sum(axis=1, min_count=1).mean(),
-    crisis=f"The economy's weight averages {before:.2f} in the year to mid-2008 and {after:.2f} in 2009."
+    crisis=f"For the {label}, the economy's weight averages {before:.2f} in the year to mid-2008 "
+    f"and {after:.2f} in 2009."
     if np.isfinite(before + after)
-    else "These forecasts do not span the crisis.",
+    else "Our forecasts do not span the crisis.",
 )
 
 # %% [markdown]
-# {glue:text}`crisis` Over the whole period it is {glue:text}`macro`, where equal weights would give
-# {glue:text}`macro_equal`. But the weights on all predictors sum to {glue:text}`weight_sum` on
-# average, not to one: the regression also rescales the forecasts. And since the forecasts are so
-# alike, weight can move between them with little effect. A weight is not a measure of importance.
+# {glue:text}`crisis` Do not read much into such lines. Nothing makes the weights sum to one (here
+# their sum averages {glue:text}`weight_sum`), because the regression also rescales the forecasts.
+# And since the forecasts are so alike, weight can move between them with little effect.
 #
-# ## Simpler weights, and the model *with* the analysts
+# ## A model that loses might still help the analysts
 #
-# A forecast can lose a race and still know something that the winner does not. So we also combine
-# the model with the consensus, by equal weights and by discounted MSPE. That needs a second
+# A forecast can lose a race and yet know something that the winner does not. So we also combine the
+# model with the consensus, by equal weights and by discounted {term}`MSPE`. That needs a second
 # warm-up, and every row below is scored on the quarters that remain.
 
-# %%
+# %% tags=["hide-input"]
 others = {}
-for horizon, run in runs.items():
+for horizon, run in runs.items() if real and has_analysts else []:
     model, consensus = models[horizon].forecast, benchmarks[horizon]["Analysts"]
     pair = pd.concat({"model": model, "analysts": consensus}, axis=1).dropna()
-    forecasts = {
-        ("Model alone", "Principal components"): model,
-        ("Model alone", "Equal weights"): equal[horizon].forecast,
-        ("Model alone", "Discounted MSPE"): run.combine(
-            method="discounted", **rule
-        ).forecast,
-    }
-    for name, method in [("Equal weights", "equal"), ("Discounted MSPE", "discounted")]:
+    forecasts = {"The model alone": model}
+    for name, method in [("equal weights", "equal"), ("discounted MSPE", "discounted")]:
         both = run.combine(pair, method=method, **rule).forecast
-        forecasts["Model with analysts", name] = both
+        forecasts[f"With the analysts, {name}"] = both
     others[horizon] = {
         name: score(run, consensus, forecast.where(both.notna()))["maser"].median()
         for name, forecast in forecasts.items()
     }
-
-# %% tags=["hide-input"]
-others = pd.DataFrame(others)
-chapter.table(others, caption=f"Median MASER against the analysts, {label}", digits=2)
-joint = others.at[("Model with analysts", "Discounted MSPE"), END]
-verdict = "improves on" if joint < 1 else "does not improve on"
-chapter.glue(
-    joint="Without analysts there is nothing to combine."
-    if np.isnan(joint)
-    else f"At the quarter's end the discounted combination scores {joint:.2f}, so for the median "
-    f"firm adding the model {verdict} the analysts alone."
-    + (
-        " The error that we gave the simulated analysts is unrelated to anything in the model, which is the best case for combining."
-        if simulated
-        else ""
+others = pd.DataFrame(others).dropna()
+joint = chapter.headline("joint", others if len(others) else None, data=described)
+if joint:
+    chapter.table(
+        joint.frame,
+        caption="Median MASER against the analysts alone, on real firms",
+        digits=2,
+        source=joint,
     )
-)
+    ratio = joint.frame.at["With the analysts, discounted MSPE", END]
+    chapter.glue(
+        joint=ratio, helps="improves" if round(ratio, 2) < 1 else "does not improve"
+    )
 
 # %% [markdown]
-# {glue:text}`joint`
+# At the quarter's end the discounted combination scores {glue:text}`joint`, so for the median firm
+# adding the model {glue:text}`helps` on the analysts alone.
 #
-# ## How good must the analysts be?
+# ## The model wins if the analysts are noisy enough
 #
 # A simulation cannot say whether a model beats real analysts, because we choose their skill. It can
 # say how bad they would have to be. Our simulated analysts know the firm's true trend, seasons and
@@ -540,7 +723,7 @@ for (horizon, curve), style, colour in zip(
     curves.items(), ["o-", "s-."], [BLUE, ORANGE], strict=True
 ):
     axis.plot(levels, curve, style, color=colour, label=horizon)
-theirs = paper.at["Analysts", f"{END} / 50th"]
+theirs = paper.at["Analysts", END]
 axis.axhline(theirs, color=GREY, linestyle="--", label="The paper, end of quarter")
 axis.set(
     xlabel="Analysts' own error, relative to the unforeseeable", ylabel="Median MASER"
@@ -570,17 +753,32 @@ chapter.glue(break_even=noise_for(1), as_paper=noise_for(theirs))
 #
 # - **Data.** Other firms, other years and other analysts could all change the result, so a gap
 #   between our numbers and the paper's is a failure to confirm it, not a refutation.
-# - **Settings.** The window, lag limits, warm-up and cap on components are unstated in the paper.
-#   Ours are the parameters at the top, and were not tuned on any result.
+# - **The recorded panel with analysts** holds large US firms that survived to 2019, among which
+#   the paper also finds its smallest gains. Its earnings and consensus are from Alpha Vantage, its
+#   accounts from Stockpup and its prices from Yahoo Finance, and it may not be redistributed. It
+#   lacks four of the five accounting predictors.
+# - **Settings.** Ours are the parameters at the top, and were not tuned on any result.
 # - **Size** is median rather than mean sales, so that one bad entry cannot move a firm. A firm with
 #   no recognised industry counts as "Other".
 # - **Labels.** "Wins" and "Losses" are the paper's OPF and UPF. We keep the industries in one order,
-#   where it ranks them in each table. Our copy has the titles of Figures 1 to 3 but not the plots.
+#   where it ranks them in each table.
+
+# %% [markdown]
+# ## Takeaways
 #
+# - Race a model against a simple benchmark as well as the experts. That comparison tests the method
+#   whatever is wrong with the experts' data.
+# - On the two real panels that we recorded, the predictors add next to nothing to a seasonal
+#   autoregression.
+# - When a result will not replicate, plant a signal to test your own code first.
+# - A benchmark without seasons, or one leaked outcome, is worth as much as the paper's whole gain.
+#   But an explanation that fits one result and not the others is not the explanation.
+
+# %% [markdown]
 # ## Exercises
 #
 # **1.** A quarter ahead, last quarter's EPS is not yet known. Suppose the model is scored on the
-# one-quarter *change*, as the paper's equation (2) is written, while its rivals are scored on the
+# one-quarter *change*, as the paper's equations are written, while its rivals are scored on the
 # level. Does that help the model?
 
 # %% [markdown] tags=["solution"]
@@ -606,7 +804,9 @@ ratios = {
     for version, forecast in versions.items()
 }
 chapter.table(
-    pd.DataFrame(ratios).T, caption=f"Median MASER a quarter ahead, {label}", digits=2
+    pd.DataFrame(ratios).dropna().T,
+    caption=f"Median MASER a quarter ahead, for {label}",
+    digits=2,
 )
 
 # %% [markdown]
@@ -630,7 +830,7 @@ for name, rival in benchmarks[END].items():
         means = (errors.dropna().abs() ** power).groupby("firm").mean()
         wins[name][loss] = 100 * (means["model"] < means["rival"]).mean()
 chapter.table(
-    pd.DataFrame(wins),
+    pd.DataFrame(wins)[medians.index],
     caption=f"Percentage of {label} where the model is ahead",
     digits=0,
 )
