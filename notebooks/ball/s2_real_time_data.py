@@ -55,7 +55,7 @@ invented = chapter.pick(firms, quick=20, book=200, paper=1474)
 #
 # The paper's 1,474 firms come from a licensed database. This part reads
 # [your own files](../../book/guide/quarterly-panel.md) if the data folder has them, or else
-# [free filings](../../book/guide/sec.md) from the {term}`SEC`. With neither, it invents firms
+# [free filings](../../book/guide/data.md) from the {term}`SEC`. With neither, it invents firms
 # whose earnings follow the real business cycle. Each figure comes with the day it was announced:
 
 # %%

@@ -275,7 +275,7 @@ if race_sec:
     chapter.glue(sec_span=span(race_sec.frame.loc["Extrapolative", "50th"]))
 
 # %% [markdown] tags=["if-has_sec"]
-# The second figure is a check that anyone can repeat, on [free filings](../../book/guide/sec.md)
+# The second figure is a check that anyone can repeat, on [free filings](../../book/guide/data.md)
 # from the {term}`SEC`. These firms are smaller and their years later. They have all five accounting
 # predictors, but no share prices or analysts. Against the extrapolative model their median is
 # {glue:text}`sec_span`.
