@@ -23,6 +23,7 @@ _HOMES = {
     "mcs": "inference.multiple",
     "out_of_sample_r2": "inference.accuracy",
     "pesaran_timmermann": "inference.direction",
+    "predictability": "verdicts.screening",
     "read_table": "tables.reader",
     "spa": "inference.multiple",
     "split_invariant": "inference.splits",
@@ -44,6 +45,7 @@ if _TYPE_CHECKING:
     from outofsample.results import TestResult as TestResult
     from outofsample.tables.reader import read_table as read_table
     from outofsample.verdicts.comparison import compare as compare
+    from outofsample.verdicts.screening import predictability as predictability
 else:
 
     def __getattr__(name: str) -> object:

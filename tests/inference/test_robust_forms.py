@@ -43,8 +43,8 @@ def panel(rng):
 
 
 def set_pvalue(result):
-    """The smallest, halved: a 90% set that drops an equal forecast counts as a 5% test."""
-    return result.pvalues.min() / 2, result.note
+    """The size at which the set first drops one of the equal forecasts."""
+    return result.pvalues.min(), result.note
 
 
 def both(result):

@@ -194,3 +194,14 @@ def test_the_guide_lists_every_json_key(capsys, root):
     }
     assert not {key for key in keys if f"`{key}`" not in guide and f".{key}`" not in guide}
     assert found["verdict"].startswith("Not established") and "would detect" in found["verdict"]
+
+
+def test_the_command_leads_with_the_verdict_and_keeps_the_released_numbers(capsys):
+    def printed(*words):
+        main(["predictability", example_file("predictors"), "--target", "excess return", *words])
+        return capsys.readouterr().out
+
+    brief, full = printed("--reps", "99"), printed("--reps", "99", "--details")
+    assert brief.startswith("Not established") and "IVX" in full and "IVX" not in brief
+    classic = json.loads(printed("--method", "classic", "--json"))
+    assert classic["pvalue"] == pytest.approx(0.2126)  # as in version 0.1.0

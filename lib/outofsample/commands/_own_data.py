@@ -78,12 +78,6 @@ def check_request(args: argparse.Namespace) -> None:
         raise InputError(f"--report cannot write {page}: {nearest} is not a writable folder")
 
 
-def warn_of_wait(args: argparse.Namespace, rows: int) -> None:
-    """Tell someone at a terminal why nothing is happening. `rows` are resampled in each draw."""
-    if rows * args.reps > 4e9 and sys.stderr.isatty():
-        print(f"Drawing {args.reps:,} large samples; a smaller --reps is faster.", file=sys.stderr)
-
-
 def _plain(value: Any) -> Any:
     """A value in JSON's own types. What is undefined or infinite becomes null."""
     if isinstance(value, Mapping):
@@ -143,31 +137,3 @@ def respond(
     if page:
         print(f"Wrote {page}", file=sys.stderr)
     return 0
-
-
-def answer(
-    args: argparse.Namespace,
-    data: Any,
-    result: Any,
-    *,
-    findings: Mapping[str, Any],
-    tables: Sequence[Any],
-    chapter: str,
-    parameters: Mapping[str, Any],
-) -> int:
-    """`respond`, for a `Dataset` from `read_predictors`."""
-    from outofsample.verdicts.summaries import describe_sample
-
-    return respond(
-        args,
-        result,
-        file=data.description,
-        span=data.frame.attrs["span"],
-        sample=describe_sample(data),
-        verdict=[result.verdict],
-        notes=[*data.notes, *result.notes],
-        findings=lambda: findings,
-        tables=lambda: tables,
-        chapter=chapter,
-        parameters=parameters,
-    )

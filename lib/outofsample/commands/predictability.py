@@ -1,14 +1,14 @@
 """`outofsample predictability`"""
 
 import argparse
+import sys
 from typing import Any
 
 from outofsample.commands._own_data import (
     add_shared_options,
-    answer,
     check_request,
     reading_options,
-    warn_of_wait,
+    respond,
 )
 
 _POOLED = ("mean_t_squared", "max_t_squared", "double_mean", "double_max")
@@ -69,16 +69,18 @@ def _handle(args: argparse.Namespace) -> int:
     from outofsample.verdicts._screening_tables import screening_overview, screening_tables
     from outofsample.verdicts.files import _span, read_predictors
     from outofsample.verdicts.screening import screen_predictors
+    from outofsample.verdicts.summaries import describe_sample
 
     columns = {"target": args.target, "predictors": args.predictors}
-    reading = {"drop_missing": getattr(args, "drop_missing", False), **reading_options(args)}
+    reading = {"drop_missing": args.drop_missing, **reading_options(args)}
     with step(f"Reading {args.file}"):
         data = read_predictors(args.file, **columns, **reading)
-    warn_of_wait(args, data.frame.size)
+    if (len(data.frame.columns) - 1) * len(data.frame) * args.reps > 4e9:
+        print(f"Drawing {args.reps:,} large samples; a smaller --reps is faster.", file=sys.stderr)
     result = screen_predictors(
         data.frame.iloc[:, 0],
         data.frame.iloc[:, 1:],
-        method=getattr(args, "method", "robust"),
+        method=args.method,
         trim=args.trim,
         size=args.size,
         reps=args.reps,
@@ -98,15 +100,17 @@ def _handle(args: argparse.Namespace) -> int:
             key: {"statistic": test.statistic, "pvalue": test.pvalue} for key, test in tests.items()
         },
     }
-    return answer(
+    details = screening_tables(result) if args.details else []
+    return respond(
         args,
-        data,
         result,
-        findings=findings,
-        tables=[
-            screening_overview(result),
-            *screening_tables(result) * getattr(args, "details", True),
-        ],
+        file=data.description,
+        span=data.frame.attrs["span"],
+        sample=describe_sample(data),
+        verdict=[result.verdict],
+        notes=[*data.notes, *result.notes],
+        findings=lambda: findings,
+        tables=lambda: [screening_overview(result), *details],
         chapter="predictability",
         parameters={**columns, "trim": args.trim},
     )

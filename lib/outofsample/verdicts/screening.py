@@ -13,6 +13,8 @@ from outofsample.inference.data_mining import DataMiningResult
 from outofsample.results import Result
 from outofsample.verdicts import _screening_methods as methods
 from outofsample.verdicts import _screening_words as words
+from outofsample.verdicts._screening_tables import screening_overview
+from outofsample.verdicts._summary import as_html, as_text
 from outofsample.verdicts._wording import some
 
 __all__ = ["ScreeningResult", "predictability", "screen_predictors"]
@@ -53,8 +55,11 @@ class ScreeningResult(Result):
     verdict: str
     notes: tuple[str, ...]
 
-    def _findings(self) -> Mapping[str, Any]:
-        return {"p-value": self.pvalue, "Verdict": self.verdict}
+    def __repr__(self) -> str:
+        return as_text([self.verdict], [screening_overview(self)], self.notes)
+
+    def _repr_html_(self) -> str:
+        return as_html([self.verdict], [screening_overview(self)], self.notes)
 
     def plot(self, view: str = "all") -> Any:
         """Draw the strongest predictors, and return the Matplotlib figure.
