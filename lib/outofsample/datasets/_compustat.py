@@ -74,7 +74,7 @@ def one_calendar(table: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     ranked = ranked.sort_values(["firm", "quarter_end", "empty", "unplaced", *fiscal])
     # A row that is repeated under the same fiscal label is a mistake, and is refused later.
     repeated = ranked.duplicated(["firm", "quarter_end", *fiscal])
-    overlaps, kept = pd.Series(False, table.index), {}
+    overlaps, kept = pd.Series(False, table.index), dict[str, pd.Timestamp]()
     close = table.groupby("firm")["quarter_end"].diff() < _SHORTEST_QUARTER
     suspects = ranked[ranked["firm"].isin(table["firm"][close]) & ~repeated]
     for row, firm, end in suspects[["firm", "quarter_end"]].itertuples():

@@ -107,14 +107,17 @@ class _Edgar:
         if set(names) - known.keys():
             address = _TICKERS if self._base == ADDRESS else self._base + urlsplit(_TICKERS).path
             try:
-                _, listed = self._get(address) or (b"", None)
-                known = {firm["ticker"]: int(firm["cik_str"]) for firm in listed.values()} | known
+                _, listed = self._get(address) or (b"", {})
+                found = {firm["ticker"]: int(firm["cik_str"]) for firm in listed.values()}
             except Stopped:
                 raise
             except InputError as error:
                 raise Stopped(f"the list of tickers could not be had: {error}") from None
             except (AttributeError, KeyError, TypeError, ValueError):
-                raise Stopped(f"there is no list of tickers at {address}") from None
+                found = {}
+            if not found:
+                raise Stopped(f"there is no list of tickers at {address}")
+            known = found | known
         if unknown := [name for name in names if name not in known]:
             raise InputError(
                 f"the SEC lists no ticker {', '.join(unknown)}; for a firm that is no longer "

@@ -164,9 +164,9 @@ def filings(facts: dict[str, Any]) -> list[Filing]:
                 if period not in found or (item in _TOTALS and value > found[period]):
                     found[period] = value
     return [
-        Filing(filed, annual, end, _completed(items))
+        Filing(filed, annual, own, _completed(items))
         for (filed, _, annual), items in sorted(reports.items())
-        if (end := _own_end(items))
+        if (own := _own_end(items))
     ]
 
 
