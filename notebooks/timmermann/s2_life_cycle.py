@@ -12,9 +12,8 @@
 # **If a signal really did predict returns, would a forecaster ever profit from it?** Only in the
 # gap between learning of it and everyone else doing so. In the small market simulated here, the
 # signal is worth most while the evidence for it is weakest, and over the whole sample a
-# regression that chases it has an out-of-sample $R^2$ of {glue:text}`rolling_r2`.
-#
-# This chapter covers sections 1 and 2 of {cite:t}`timmermann2008`.
+# regression that chases it has an {term}`out-of-sample R²` of {glue:text}`rolling_r2`. The argument
+# is that of {cite:t}`timmermann2008`.
 #
 # :::{admonition} Data
 # {glue:text}`data`
@@ -43,7 +42,9 @@ from outofsample.report.style import BLUE, GREY, ORANGE
 
 chapter = Chapter("timmermann", profile=profile, scheduler=scheduler)
 reps = chapter.pick(reps, quick=500, book=3000, paper=10_000)
-chapter.data("Simulated throughout, so that we know when returns are predictable")
+chapter.data(
+    "Simulated throughout, so that we know when returns are predictable", more=[]
+)
 chapter.glue(reps=reps, window=window, half_life=half_life, birth=birth)
 
 # %% [markdown]
@@ -73,7 +74,7 @@ chapter.glue(reps=reps, window=window, half_life=half_life, birth=birth)
 #
 # $$
 # y_{t+1} = \beta_t x_t + \varepsilon_{t+1},
-# $$
+# $$ (eq-market)
 #
 # with $x$ and $\varepsilon$ independent standard normal. The slope is zero until month
 # {glue:text}`birth`, when it jumps. Investors cannot see it. Each month they compute the signal's
@@ -96,6 +97,8 @@ def market(strength=strength):
 
 
 x, y, slope, noticed = market()
+wait = (noticed[birth:] == 0).sum(axis=0)
+print(f"In the first history, investors notice the signal after {wait[0]} months")
 
 # %% [markdown]
 # Our forecaster estimates the slope by least squares, from all the data so far (**recursive**)
@@ -126,6 +129,9 @@ library = oos.least_squares_forecasts(
     pd.Series(y[:, 0]), signal, window=window, scheme="rolling", constant=False
 )
 assert np.allclose(library.loc[24:], (slopes["Rolling"] * x)[max(window, 24) :, 0])
+print("The slope in the month that they notice it")
+for name, values in slopes.items():
+    print(f"{name:>12}: {values[min(birth + wait[0], months - 1), 0]:.2f}")
 
 # %% tags=["hide-input"]
 styles = {
@@ -146,18 +152,18 @@ chapter.figure(
 )
 
 # %% [markdown]
-# ## Late to arrive, late to leave
+# ## The forecaster arrives late and leaves late
 #
 # One history is mostly noise. So we simulate {glue:text}`reps`, line them up at the month of
-# discovery, and average the gain in squared error over the benchmark,
+# discovery, and average the gain in squared error over the {term}`benchmark`,
 # $d_{t+1} = y_{t+1}^2 - (y_{t+1} - \hat y_{t+1})^2$. If the estimate is $\hat\beta_t$, the gain
-# to be expected is
+# to be expected in the market of {eq}`eq-market` is
 #
 # $$
-# \beta_t^2 - (\hat\beta_t - \beta_t)^2 :
-# $$
+# \beta_t^2 - (\hat\beta_t - \beta_t)^2 .
+# $$ (eq-gain)
 #
-# what there is to win, less the cost of not knowing the slope.
+# That is what there is to win, less the cost of not knowing the slope.
 
 
 # %%
@@ -213,11 +219,10 @@ scores = pd.DataFrame(
 chapter.table(
     scores, caption="Out-of-sample R² by phase, in percent (simulated)", digits=1
 )
-wait = np.median((noticed[birth:] == 0).sum(axis=0))
 chapter.glue(
     rolling_r2=f"{scores.at['Whole sample', 'Rolling']:.1f}%".replace("-", "−"),
     oracle_r2=f"{scores.at['Whole sample', 'True slope']:.1f}%".replace("-", "−"),
-    wait=int(wait),
+    wait=int(np.median(wait)),
 )
 
 # %% [markdown]
@@ -225,7 +230,7 @@ chapter.glue(
 # those months learning it, and is most confident just as it starts to fade, because the evidence
 # that convinces her is the evidence that convinces everyone. She then keeps betting on it until
 # the good months have left her window. In quiet times she pays about $1/R$ for estimating a slope
-# that is zero, the handicap of [Part I](../../book/clark_west.md). The recursive regression pays
+# that is zero, the handicap of [Chapter #](../clark_west/s2_mspe_adjusted.py). The recursive regression pays
 # less, and learns less.
 #
 # Even someone who knew the true slope would have an $R^2$ of only {glue:text}`oracle_r2` over the
@@ -240,6 +245,13 @@ chapter.glue(
 #
 # The paper makes its argument in words. The model and its numbers are ours, chosen to be simple
 # and not to fit any market. Discovery here is a single event, and there is only one signal.
+#
+# ## Takeaways
+#
+# - A forecast of returns changes its own target, because investors trade on it.
+# - The evidence for a signal is strongest just as the signal starts to fade.
+# - Estimating a slope costs something in every month, and pays in only a few. A poor record over
+#   the whole sample therefore does not show that there was never anything to find.
 #
 # ## Exercises
 #
@@ -274,10 +286,10 @@ chapter.table(
 # window as it is, and try windows from one year to twenty for hers. Is there a good one?
 
 # %% [markdown] tags=["solution"]
-# The handicap of about $1/R$ is paid in every month, and the prize is on offer in only a few. A
+# The second term of {eq}`eq-gain`, about $1/R$, is paid in every month, and the prize is on offer in only a few. A
 # short window reacts quickly and drowns in noise; a long one loses little because it hardly
 # reacts. This trade between false alarms and missed opportunities returns in
-# [section 4](s4_adaptive.py).
+# [Chapter #](s4_adaptive.py).
 
 # %% tags=["solution"]
 rows = {}

@@ -10,12 +10,10 @@
 # # Pockets of predictability
 #
 # **A model loses to the mean on average. Were there years in which it won?** Yes: at its best the
-# factor model has an out-of-sample $R^2$ of {glue:text}`peak` over {glue:text}`span` months. But
-# luck also makes pockets, and on the value-weighted market {glue:text}`real_pockets` of the mean's
-# 10 rivals can pass a test that allows for the search through time.
-#
-# This chapter covers section 3.3 and Figure 2 of {cite:t}`timmermann2008`, and adds the
-# fluctuation test of {cite:t}`giacominirossi2010`.
+# factor model of {cite:t}`timmermann2008` has an {term}`out-of-sample R²` of {glue:text}`peak` over
+# {glue:text}`span` months. But luck also makes such pockets. On the value-weighted market,
+# {glue:text}`real_pockets` of the mean's {glue:text}`rivals` rivals can pass a test that allows for
+# the search through time.
 #
 # :::{admonition} Data
 # {glue:text}`data`
@@ -27,14 +25,17 @@ scheduler = ""  # address of a Dask cluster; empty means threads on this machine
 data_dir = ""  # the data folder; empty means the default one
 seed = 0
 reps = None  # draws under the null; None lets the profile choose
-start = "1959-12"  # first month of data
+rules = ""  # a Python file whose functions join the race
+start = "1959-12"  # first month of data, as the paper states it
+early_start = "1950-01"  # where recursive windows begin, unless start is changed
 end = "2005-12"  # last month that is forecast
 factor_end = "2003-12"  # the same for the factor model
 window = 120  # R, the months in a rolling estimation window
 span = 36  # m, the months over which performance is measured
 max_lags = 4  # the most lags that BIC may choose
+early_stop = 3  # steps after which a network stops; 0 fits it fully
 thin = None  # use every nth macroeconomic series; None is 1, or 4 if quick
-starts = None  # fresh starting points for each nonlinear fit; None is 2, or 1 if quick
+starts = None  # fresh starting points for each full fit; None is 2, or 1 if quick
 iterations = None  # most steps from each of them; None is 40, or 5 if quick
 
 # %% tags=["hide-input"]
@@ -43,14 +44,12 @@ import numpy as np
 import pandas as pd
 
 import outofsample as oos
-from outofsample.datasets.embedded import load_embedded
-from outofsample.datasets.market import load_market_returns
-from outofsample.datasets.sources import load_source
+from outofsample.datasets.market import load_macro_panel, load_market_returns
 from outofsample.inference.conditional import fluctuation_test, rolling_r2
 from outofsample.inference.variance import long_run_variance
 from outofsample.models.autoregression import autoregression_forecasts
 from outofsample.models.factors import PrincipalComponents, transform_panel
-from outofsample.models.suite import forecast_table, standard_forecasters
+from outofsample.models.suite import forecast_table, load_rules, standard_forecasters
 from outofsample.report.chapter import Chapter
 from outofsample.report.style import BLUE, GREY, ORANGE, RED
 
@@ -60,55 +59,69 @@ iterations = chapter.pick(iterations, quick=5, book=40, paper=40)
 thin = chapter.pick(thin, quick=4, book=1, paper=1)
 reps = chapter.pick(reps, quick=2000, book=10_000, paper=10_000)
 
+# %% [markdown]
+# ## A moving $R^2$ shows good spells
+#
+# We take the eleven forecasters of [Chapter #](s3a_forecasters.py), and their recursive forecasts of
+# the value-weighted market.
+
+# %%
 market = load_market_returns(data_dir=data_dir, covering=end)
-macro = load_source("fred_md", data_dir=data_dir, covering=factor_end)
-macro = macro or load_embedded("fred_md")
+macro = load_macro_panel(data_dir=data_dir, covering=factor_end)
 panel = transform_panel(macro.frame.iloc[:, ::thin], macro.frame.attrs["transform"])
-factors = PrincipalComponents(panel.loc[: pd.Period(factor_end) - 1])
-forecasters = standard_forecasters(
-    factors=factors, lags=max_lags, starts=starts, iterations=iterations, seed=seed
-)
-y = market.frame["Value-weighted"].loc[start:end].dropna()
-first = y.index[window + 1]
-source = market.frame.attrs["sources"]["Value-weighted"]
-chapter.data(
-    market,
-    macro,
-    f"{panel.shape[1]} series of FRED-MD stand in for the paper's macroeconomic panel",
-    f"Nonlinear fits take up to {iterations} steps from each of {starts + 1} starts",
-    sample=f"value-weighted returns from {first} to {y.index[-1]} are forecast",
-)
+panel = panel.loc[start : pd.Period(factor_end) - 1]
+
+options = {"lags": max_lags, "starts": starts, "iterations": iterations, "seed": seed}
+options["factors"] = PrincipalComponents(panel, screen=False)
+forecasters = standard_forecasters(early_stop=early_stop or None, **options)
+forecasters |= load_rules(rules)
+since = early_start if start == "1959-12" else start  # where recursive windows begin
+
+y = market.frame["Value-weighted"].loc[since:end].dropna()
+first = y.loc[start:].index[window + 1]  # the first month that is scored
+recursive = forecast_table(y, forecasters, window=len(y.loc[: first - 2])).loc[first:]
+mean, pair = recursive["Prevailing mean"], ["Factor AR", "Two-layer net"]
+for name in pair:
+    print(f"{name}: R² of {oos.out_of_sample_r2(y, mean, recursive[name]):.1%} in all")
 
 # %% [markdown]
-# ## A moving $R^2$
-#
-# An RMSE over 36 years averages the good years with the bad. To see them apart, compare a model's
-# squared errors $e_2^2$ with the prevailing mean's $e_1^2$ over the latest $m$ months only:
+# A figure for the whole sample averages the good years with the bad. To see them apart, compare a
+# model's squared errors $e_2^2$ with those of the {term}`prevailing mean`, $e_1^2$, over the latest
+# $m$ months only:
 #
 # $$
 # R^2_t = 1 - \frac{\sum_{s=t-m+1}^{t} e_{2,s}^2}{\sum_{s=t-m+1}^{t} e_{1,s}^2}.
-# $$
+# $$ (eq-moving)
 #
-# It is positive when the model has lately been the more accurate. We use the recursive forecasts
-# of [the last chapter](s3a_forecasters.py), and the two models that the paper draws.
+# It is positive when the model has lately been the more accurate.
 
 # %%
-recursive = forecast_table(y, forecasters, window=window).loc[first:]
-mean = recursive["Prevailing mean"]
-pair = ["Factor AR", "Two-layer net"]
-moving = {name: rolling_r2(y, mean, recursive[name], window=span) for name in pair}
+e1, e2 = (y - mean).dropna(), (y - recursive["Factor AR"]).dropna()
+by_hand = (1 - (e2**2).rolling(span).sum() / (e1**2).rolling(span).sum()).dropna()
 
-e1, e2 = ((y - f).dropna().to_numpy() for f in (mean, recursive["Two-layer net"]))
-ones = np.ones(span)
-by_hand = 1 - np.convolve(e2**2, ones, "valid") / np.convolve(e1**2, ones, "valid")
-assert np.allclose(by_hand, moving["Two-layer net"])
+moving = {name: rolling_r2(y, mean, recursive[name], window=span) for name in pair}
+assert np.allclose(by_hand, moving["Factor AR"])
+print(
+    f"Factor AR at its best: {by_hand.max():.1%}, in the months to {by_hand.idxmax()}"
+)
+print(f"And at its worst: {by_hand.min():.1%}, in the months to {by_hand.idxmin()}")
 
 # %% [markdown]
-# The paper prints no numbers for this figure, but it names the pockets: 1974-76 and 1983-87 for
-# the factor model, and 1982-85 and perhaps 2000 for the network. We would count it a replication
-# if our line is mostly above zero in those years and mostly below in the others.
+# The paper draws these two models, and names their pockets: 1974-76 and 1983-87 for the factor
+# model, and 1982-85 and perhaps 2000 for the network. If we have the same pockets, our lines will be
+# mostly above zero in those years and mostly below in the others.
 
 # %% tags=["hide-input"]
+source, stand_ins = (
+    market.frame.attrs["sources"][y.name],
+    market.frame.attrs["stand_ins"],
+)
+used = f"{source}, with {macro.frame.attrs['source']}"
+chapter.data(
+    used,
+    sample=f"{first} to {y.index[-1]} are forecast",
+    more=[market, macro, f"The factors come from {panel.shape[1]} series"],
+)
 named = {
     "Factor AR": [(1974, 1976), (1983, 1987)],
     "Two-layer net": [(1982, 1985), (2000, 2000)],
@@ -127,16 +140,15 @@ for axis, (name, r2) in zip(axes, moving.items(), strict=True):
     shares[name] = (r2[inside] > 0).mean(), (r2[~inside] > 0).mean()
 chapter.figure(
     figure,
-    caption=f"Figure 2. Out-of-sample R² over the latest {span} months. Grey bands are the "
-    f"pockets that the paper names. The target is {source}.",
+    name="pockets",
+    caption=f"Out-of-sample R² over the latest {span} months, as in the paper's Figure 2. Grey "
+    f"bands are the pockets that it names. Data: {used}.",
     alt="Two lines that wander around and below zero, filled where they are above it.",
 )
 best = moving["Factor AR"]
 chapter.glue(
     span=span,
-    reps=reps,
     peak=f"{best.max():.0%}",
-    peak_date=best.idxmax().strftime("%B %Y"),
     factor_in=f"{shares['Factor AR'][0]:.0%}",
     factor_out=f"{shares['Factor AR'][1]:.0%}",
     net_in=f"{shares['Two-layer net'][0]:.0%}",
@@ -145,27 +157,26 @@ chapter.glue(
 
 # %% [markdown]
 # The factor model is ahead in {glue:text}`factor_in` of the months inside the paper's pockets and
-# {glue:text}`factor_out` of those outside, although our macroeconomic panel is a different one.
-# It peaks in {glue:text}`peak_date`. For the network the shares are {glue:text}`net_in` and
+# {glue:text}`factor_out` of those outside. For the network the shares are {glue:text}`net_in` and
 # {glue:text}`net_out`; its path depends on the optimiser, so there is less reason to expect the
 # paper's.
 #
 # Be careful with the smooth hills. Neighbouring points share all but one of their months, so one
 # good month lifts the line for years. Any moving average of noise looks like this.
 #
-# ## From a picture to a test
+# ## Luck makes pockets too
 #
 # Let $d_t = e_{1,t}^2 - e_{2,t}^2$ be the model's gain in month $t$, and $\hat\sigma^2$ its
-# long-run variance over all $P$ forecasts: the variance, corrected for correlation between
+# {term}`long-run variance` over all $P$ forecasts: the variance, corrected for correlation between
 # neighbouring months. The t-ratio for one stretch of $m$ months is
 #
 # $$
 # F_t = \frac{1}{\hat\sigma \sqrt m} \sum_{s=t-m+1}^{t} d_s .
-# $$
+# $$ (eq-fluctuation)
 #
 # If the two forecasts are equally good at every date, each $F_t$ is about standard normal. But we
-# look at all of them and point to the highest, so 1.96 is the wrong bar. The **fluctuation test**
-# uses the distribution of the extreme of the whole path. That depends only on the share
+# look at all of them and point to the highest, so 1.96 is the wrong bar. The **fluctuation test** of
+# {cite:t}`giacominirossi2010` uses the distribution of the extreme of the whole path. That depends only on the share
 # $\mu = m/P$, and we can simulate it by putting normal draws in place of $d$.
 
 
@@ -193,11 +204,14 @@ chapter.glue(naive=f"{rows['μ = 0.1']['Share of paths that cross ±1.96']:.0%}"
 # With a window of a tenth of the sample, two equally good forecasts produce a "significant" spell
 # by the ordinary standard in {glue:text}`naive` of the simulations.
 #
+# ## Can any pocket pass the test?
+#
 # The test's theory needs estimation noise that does not die out, so we now switch to forecasts
 # from rolling windows. The claim of a pocket is one-sided: at some time the model was *better*.
 
 # %%
-rolling = forecast_table(y, forecasters, window=window, scheme="rolling").loc[first:]
+rolling = forecast_table(y.loc[start:], forecasters, window=window, scheme="rolling")
+rolling = rolling.loc[first:]
 
 
 def fluctuation(name, alternative, table=rolling, span=span):
@@ -230,8 +244,10 @@ for axis, name in zip(axes, pair, strict=True):
 figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper right", ncols=3)
 chapter.figure(
     figure,
+    name="fluctuation",
     caption="The fluctuation test. Above the upper bound the model beats the mean, and below "
-    "the lower it loses. The bounds are only a guide for the recursive forecasts.",
+    "the lower it loses. The bounds are only a guide for the recursive forecasts. "
+    f"Data: {used}.",
     alt="Paths of a moving t-ratio for two models, between two horizontal critical values.",
 )
 
@@ -247,38 +263,69 @@ for name in rolling.columns[1:]:
         ("Was it ever worse?", "p-value"): worse.pvalue,
     }
 verdicts = pd.DataFrame(rows).T
+shape = {"digits": {"p-value": 3, ...: 2}}
+caption = f"One-sided fluctuation tests against the prevailing mean, {span}-month spans"
 chapter.table(
-    verdicts,
-    caption=f"One-sided fluctuation tests against the prevailing mean, {span}-month spans",
-    digits={"p-value": 3, ...: 2},
-    note=f"Forecasts from rolling windows. The target is {source}.",
+    verdicts, caption=caption, note=f"Rolling windows. Data: {used}.", **shape
 )
-count = (verdicts.xs("p-value", axis=1, level=1) < 0.05).sum()
+
+papers_data = not stand_ins and not macro.frame.attrs["stand_in"]
+recorded = chapter.headline(
+    "pockets",
+    verdicts["Was it ever better?"].rename_axis("Rival") if papers_data else None,
+    data=f"{used}, {first} to {y.index[-1]}",
+)
+if recorded.recorded:
+    caption = "Was it ever better, on the paper's own data?"
+    chapter.table(recorded.frame, caption=caption, source=recorded, fold=True, **shape)
+
+pvalues = verdicts.xs("p-value", axis=1, level=1)
+count = (pvalues < 0.05).sum()
+chapter.claim(
+    "The market is predictable in short pockets of time.",
+    count.iloc[0] > 0,
+    evidence=f"The factor model is ahead of the mean in {shares['Factor AR'][0]:.0%} of the months "
+    f"that the paper names. In a test that allows for the search through time, {count.iloc[0] or 'none'} "
+    f"of {len(pvalues)} rivals can show a pocket at 5% (smallest p-value {pvalues.iloc[:, 0].min():.2f})"
+    + ", on stand-ins"
+    * (not papers_data),
+)
 chapter.glue(
+    rivals=len(pvalues),
     real_pockets=int(count.iloc[0]) or "none",
     bad_pockets=int(count.iloc[1]) or "none",
     recursive_p=fluctuation("Factor AR", "model", recursive).pvalue,
 )
 
 # %% [markdown]
-# At 5%, {glue:text}`real_pockets` of the 10 rivals had a spell of beating the mean, and
+# At 5%, {glue:text}`real_pockets` of the rivals had a spell of beating the mean, and
 # {glue:text}`bad_pockets` had a spell of losing to it. The recursive factor model, whose pockets
-# we drew above, has a p-value of {glue:text}`recursive_p`, if we borrow the same critical values.
+# we drew first, has a p-value of {glue:text}`recursive_p`, if we borrow the same critical values.
 #
 # A failure to reject is weak evidence here. Three years of monthly returns say very little, as
-# exercise 1 shows. And the null is equal accuracy: a model that carries real information may
+# [Exercise #](#exercise-1) shows. And the null is equal accuracy: a model that carries real information may
 # still fall short of it, through the cost of estimation. A rejection needs care too. BIC often
 # drops the factors, and a model that leaves the mean for only a few years has all its variance
-# in those years, where the test's single $\hat\sigma$ is then too small (exercise 3).
+# in those years, where the test's single $\hat\sigma$ in {eq}`eq-fluctuation` is then too small
+# ([Exercise #](#exercise-3)).
 #
 # ## Where we depart from the paper
 #
 # - The paper offers its figure as a description, and says that it has no distribution for the
-#   moving $R^2$. The fluctuation test was published two years later.
+#   moving $R^2$ of {eq}`eq-moving`. The fluctuation test was published two years later.
 # - We simulate critical values for the sample's own length, where Giacomini and Rossi tabulate a
 #   few shares. Ten models are ten tests, and the table does not allow for that;
-#   [Part II](../../book/kolev_karapandza.md) takes up such searches.
-# - The panel and the optimiser are ours, as [the last chapter](s3a_forecasters.py) explains.
+#   [Chapter #](../kolev_karapandza/s3d_data_mining.py) takes up such searches.
+# - The networks' early stopping and the windows' first month are the fitted readings of
+#   [Chapter #](s3a_forecasters.py).
+#
+# ## Takeaways
+#
+# - A moving $R^2$ shows when a model earned its record, which one number for the whole sample hides.
+# - Its hills are smooth by construction, and pure noise has them too.
+# - If you pick out the best stretch, use a critical value that knows that you looked at them all.
+#   It is near 3, and not near 2.
+# - A few years of monthly returns can neither prove a pocket nor rule one out.
 #
 # ## Exercises
 #
@@ -312,11 +359,11 @@ chapter.table(pd.DataFrame(power), caption="Power at 5% (simulated)", digits=2)
 # investor or lasted no more than a month.
 
 # %% tags=["solution"]
-delayed = PrincipalComponents(panel.shift().loc[: pd.Period(factor_end) - 1])
+delayed = PrincipalComponents(panel.shift(), screen=False)
 versions = {
     "As in the paper": recursive["Factor AR"],
     "A month late": autoregression_forecasts(
-        y, window=window, lags=max_lags, factors=delayed
+        y.loc[start:], window=window, lags=max_lags, factors=delayed
     ),
 }
 periods = {f"{a}-{b}": (a, b) for a, b in named["Factor AR"]}
@@ -333,7 +380,7 @@ chapter.table(
     pd.DataFrame(scores),
     caption="The factor model's R², in percent",
     digits=1,
-    note=f"Data: {source}, with FRED-MD as a stand-in panel.",
+    note=f"Data: {used}.",
 )
 
 # %% [markdown]
@@ -364,5 +411,5 @@ chapter.table(
     pd.DataFrame(summary),
     caption="The test under changing volatility",
     digits=2,
-    note=f"Data: {source}, with FRED-MD as a stand-in panel.",
+    note=f"Data: {used}.",
 )

@@ -11,11 +11,10 @@
 #
 # **Are the gaps between the forecasters more than luck, and can any of them at least call the
 # market's direction?** The data are better at exposing bad forecasts than at finding good ones: of
-# 30 rivals to the prevailing mean, {glue:text}`worse` are significantly less accurate and
-# {glue:text}`better` significantly more. Yet {glue:text}`callers` of 33 forecasts get the sign
-# right significantly more often than chance.
-#
-# This chapter covers sections 3.4 and 3.5 and Tables 4-7 of {cite:t}`timmermann2008`.
+# {glue:text}`rivals` rivals to the prevailing mean, {glue:text}`worse` are significantly less accurate
+# and {glue:text}`better` significantly more. Yet {glue:text}`callers` of {glue:text}`forecasts`
+# forecasts get the sign right significantly more often than chance. Both tests follow
+# {cite:t}`timmermann2008`.
 #
 # :::{admonition} Data
 # {glue:text}`data`
@@ -26,13 +25,16 @@ profile = "book"  # quick, book or paper
 scheduler = ""  # address of a Dask cluster; empty means threads on this machine
 data_dir = ""  # the data folder; empty means the default one
 seed = 0
-start = "1959-12"  # first month of data
+rules = ""  # a Python file whose functions join the race
+start = "1959-12"  # first month of data, as the paper states it
+early_start = "1950-01"  # where recursive windows begin, unless start is changed
 end = "2005-12"  # last month that is forecast
 factor_end = "2003-12"  # the same for the factor model
 window = 120  # R, the months in a rolling window
 max_lags = 4  # the most lags that BIC may choose
+early_stop = 3  # steps after which a network stops; 0 fits it fully
 thin = None  # use every nth macroeconomic series; None is 1, or 4 if quick
-starts = None  # fresh starting points for each nonlinear fit; None is 2, or 1 if quick
+starts = None  # fresh starting points for each full fit; None is 2, or 1 if quick
 iterations = None  # most steps from each of them; None is 40, or 5 if quick
 
 # %% tags=["hide-input"]
@@ -41,15 +43,15 @@ import itertools
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
+from matplotlib.colors import ListedColormap
 
 import outofsample as oos
 from outofsample.datasets.embedded import load_embedded
-from outofsample.datasets.market import load_market_returns
-from outofsample.datasets.sources import load_source
+from outofsample.datasets.market import load_macro_panel, load_market_returns
 from outofsample.models.factors import PrincipalComponents, transform_panel
-from outofsample.models.suite import forecast_table, standard_forecasters
+from outofsample.models.suite import forecast_table, load_rules, standard_forecasters
 from outofsample.report.chapter import Chapter
-from outofsample.report.scorecard import published
+from outofsample.report.scorecard import Fitted, Trivial, published
 from outofsample.report.style import BLUE, GREY, ORANGE
 from outofsample.report.tolerances import within
 
@@ -58,52 +60,54 @@ starts = chapter.pick(starts, quick=1, book=2, paper=2)
 iterations = chapter.pick(iterations, quick=5, book=40, paper=40)
 thin = chapter.pick(thin, quick=4, book=1, paper=1)
 
-market = load_market_returns(data_dir=data_dir, covering=end)
-macro = load_source("fred_md", data_dir=data_dir, covering=factor_end)
-macro = macro or load_embedded("fred_md")
-panel = transform_panel(macro.frame.iloc[:, ::thin], macro.frame.attrs["transform"])
-factors = PrincipalComponents(panel.loc[: pd.Period(factor_end) - 1])
-forecasters = standard_forecasters(
-    factors=factors, lags=max_lags, starts=starts, iterations=iterations, seed=seed
-)
-returns = market.frame.loc[start:end].dropna()
-bills, first = returns.pop("RF"), returns.index[window + 1]
-sources, stand_ins = market.frame.attrs["sources"], market.frame.attrs["stand_ins"]
-data_note = f"Data: {'; '.join(map(sources.get, returns))}."
-design = (start, str(returns.index[-1]), factor_end, window)
-as_in_paper = design == ("1959-12", "2005-12", "2003-12", 120)
-chapter.data(
-    market,
-    macro,
-    f"{panel.shape[1]} series of FRED-MD stand in for the paper's macroeconomic panel",
-    f"Nonlinear fits take up to {iterations} steps from each of {starts + 1} starts",
-    sample=f"{first} to {returns.index[-1]} are forecast",
-)
-
 # %% [markdown]
-# ## Testing methods, not models
+# ## A test of methods, noise and all
 #
-# [Part I](../../book/clark_west.md) asked whether a predictor would help if we knew its
-# coefficient, and removed the noise of estimating it. {cite:t}`giacominiwhite2006` ask the
+# The {term}`Clark-West test` asks whether a predictor would help if we knew its
+# coefficient, and removes the noise of estimating it. {cite:t}`giacominiwhite2006` ask the
 # question of someone who must forecast next month: which *method*, with its window, its
 # optimiser and its noise, will be the more accurate? Nothing is subtracted.
 #
-# With rolling windows that noise never dies out, so two methods stay distinct even when one model
-# nests the other. The loss differential $d_t = e_{1,t}^2 - e_{2,t}^2$ is then an ordinary time
+# With rolling windows that noise never dies out, so two methods stay distinct even when their models
+# are {term}`nested`. The loss differential $d_t = e_{1,t}^2 - e_{2,t}^2$ is then an ordinary time
 # series, and the **unconditional** test is a t-ratio for its mean:
 #
 # $$
 # t = \frac{\bar d}{\sqrt{\hat\sigma^2 / P}},
-# $$
+# $$ (eq-unconditional)
 #
-# where $\hat\sigma^2$ is the long-run variance of {cite:t}`neweywest1987`. We apply it to the
-# [eleven forecasters](s3a_forecasters.py).
+# where $\hat\sigma^2$ is the {term}`long-run variance` of {cite:t}`neweywest1987`. We apply it to the
+# eleven forecasters of [Chapter #](s3a_forecasters.py), on all three portfolios.
 
 # %%
-rolling = {
-    name: forecast_table(y, forecasters, window=window, scheme="rolling").loc[first:]
-    for name, y in returns.items()
-}
+market = load_market_returns(data_dir=data_dir, covering=end)
+macro = load_macro_panel(data_dir=data_dir, covering=factor_end)
+panel = transform_panel(macro.frame.iloc[:, ::thin], macro.frame.attrs["transform"])
+panel = panel.loc[start : pd.Period(factor_end) - 1]
+
+options = {"lags": max_lags, "starts": starts, "iterations": iterations, "seed": seed}
+options["factors"] = PrincipalComponents(panel, screen=False)
+forecasters = standard_forecasters(early_stop=early_stop or None, **options)
+forecasters |= load_rules(rules)
+since = early_start if start == "1959-12" else start  # where recursive windows begin
+returns = market.frame.loc[since:end].dropna()
+one_month, first = returns.pop("RF"), returns.loc[start:].index[window + 1]
+
+
+def forecast(name, scheme, forecasters=forecasters, since=since):
+    """Every forecast of one portfolio, from the first month that is scored."""
+    y = returns[name].loc[since if scheme == "recursive" else start :]
+    before = len(y.loc[: first - 2])
+    return forecast_table(y, forecasters, window=before, scheme=scheme).loc[first:]
+
+
+rolling = {name: forecast(name, "rolling") for name in returns}
+
+# %% [markdown]
+# Here is {eq}`eq-unconditional` for exponential smoothing against the {term}`prevailing mean`. A
+# negative ratio favours the mean.
+
+# %%
 y, table = returns["Value-weighted"].loc[first:], rolling["Value-weighted"]
 race = y, table["Prevailing mean"], table["Exp. smoothing"]
 result = oos.giacomini_white(*race)
@@ -117,79 +121,26 @@ assert np.isclose(d.mean() / np.sqrt(variance / P), result.statistic)
 result
 
 # %% [markdown]
-# The arithmetic is that of {cite:t}`dieboldmariano1995`; what is new is the reason to trust it for
-# estimated, nested models. The library's `diebold_mariano` uses no lags for one-step forecasts
+# The arithmetic is that of the {term}`Diebold-Mariano test`; what is new is the reason to trust it
+# for estimated, nested models. The library's `diebold_mariano` uses no lags for one-step forecasts
 # and applies the small-sample correction of {cite:t}`harvey1997`, which multiplies the ratio by
 # $\sqrt{(P-1)/P}$ and refers it to Student's t.
 #
-# ## Tables 4 to 6
+# ## Bad forecasts are easier to expose than good ones
 #
-# Each cell is the two-sided p-value for one pair. The paper does not say how many lags enter
-# $\hat\sigma^2$. We tried the usual rule of thumb and zero, and kept zero: on CRSP's index it comes
-# within 0.001 of the paper's value for the mean against exponential smoothing, two forecasts that
-# we can reproduce exactly.
-#
-# We count a cell as replicated within 0.1. That is a demanding rule, since the test looks at the
-# small *difference* between two forecasts and magnifies any change in either. So we also count
-# the pairs on which we and the paper reach the same verdict at 5%. Pairs with the factor model
-# are not judged.
-
-# %%
-brief = ["Mean", "AR", "Factor", "Exp.", "Holt", "STAR1", "STAR2"]
-brief += ["Net1", "Net2", "Best", "Average"]
-pairwise = {}
-for name, table in rolling.items():
-    table = table.set_axis(brief, axis=1)
-    pvalues = pd.DataFrame(np.nan, index=brief[:-1], columns=brief[1:])
-    for a, b in itertools.combinations(brief, 2):
-        test = oos.giacomini_white(returns[name], table[a], table[b], lags=0)
-        pvalues.at[a, b] = test.pvalue
-    pairwise[name] = pvalues
-
+# We now test every rival against the mean.
 
 # %% tags=["hide-input"]
-def labels(name):
-    """What each row or column of a table was computed from."""
-    with_macro = f"{sources[name]}, with FRED-MD as a stand-in panel"
-    users = ["Factor AR", "Factor", "Previous best", "Best", "Average"]
-    return dict.fromkeys(users, with_macro) | {...: sources[name]}
-
-
-agree = []
-for number, (name, pvalues) in enumerate(pairwise.items(), 4):
-    chapter.compare(
-        f"Table {number}",
-        pvalues,
-        caption=f"Giacomini-White p-values: {name} returns, rolling windows",
-        data=labels(name),
-        judged={"Factor": False, ...: as_in_paper and name not in stand_ins},
-        tolerance=within(0.1),
-        note="Net1 and Net2 have one and two layers, and Best is the previous best.",
-    )
-    theirs = published("timmermann", f"Table {number}").stack().dropna()
-    agree += [(pvalues.at[pair] < 0.05) == (p < 0.05) for pair, p in theirs.items()]
-cells = chapter.cells().query("verdict != 'other data'")
-plain = cells[["row", "column"]].isin(["Mean", "AR", "Exp.", "Holt"]).all(axis=1)
-close = cells["verdict"] == "reproduced"
-chapter.glue(
-    agree=int(sum(agree)),
-    pairs=len(agree),
-    simple_pairs=f"{close[plain].sum()} of {plain.sum()}",
-    other_pairs=f"{close[~plain].sum()} of {(~plain).sum()}",
+sources, stand_ins = market.frame.attrs["sources"], market.frame.attrs["stand_ins"]
+panel_source = macro.frame.attrs["source"]
+used = f"{', '.join(map(sources.get, returns))} and {panel_source}"
+data_note = f"Data: {used}."
+caveat = ", partly on stand-ins" * bool(stand_ins or macro.frame.attrs["stand_in"])
+chapter.data(
+    used,
+    sample=f"{first} to {y.index[-1]} are forecast",
+    more=[market, macro, "The three-month bill yield is from the embedded FRED-MD"],
 )
-
-# %% [markdown]
-# Read the tables in two parts. The mean, the AR and the two smoothers need no optimiser, and of the
-# judged pairs among them we reproduce {glue:text}`simple_pairs`. Every other pair has a STAR model,
-# a network or a combination that includes them. There we reproduce {glue:text}`other_pairs`,
-# because [our fits are not the paper's](s3a_forecasters.py): the same test is being applied to
-# different forecasts. In all, we reach the paper's verdict on {glue:text}`agree` of the
-# {glue:text}`pairs` pairs.
-#
-# A p-value does not say who won, so here are the signed statistics against the mean. From here on
-# we use the library's default lags, which are the safer choice if gains come in spells.
-
-# %% tags=["hide-input"]
 against_mean = {}
 for name, table in rolling.items():
     for rival in table.columns[1:]:
@@ -214,20 +165,125 @@ for axis, name in zip(axes, returns, strict=True):
 axes[0].invert_yaxis()
 chapter.figure(
     figure,
+    name="against_mean",
     caption="Each rival against the prevailing mean. A bar to the right favours the rival, "
-    "and the dashed lines are the two-sided 5% critical values.",
+    f"and the dashed lines are the two-sided 5% critical values. {data_note}",
     alt="Three panels of horizontal bars, most of which point to the left.",
 )
 rejected = against_mean["Unconditional"] < 0.05
+worse, better = (
+    int((rejected & (side * against_mean["t"] > 0)).sum()) for side in (-1, 1)
+)
+holt = int(rejected.xs("Holt smoothing", level=1).sum())
+chapter.claim(
+    "Tests of accuracy reject the worst methods, but find none better than the mean.",
+    worse > 0 and better == 0,
+    evidence=f"At 5%, {worse or 'none'} of {len(rejected)} rivals are less accurate than the mean "
+    f"and {better or 'none'} more{caveat}. Holt's method is rejected on {holt} of 3 portfolios",
+)
 chapter.glue(
-    worse=int((rejected & (against_mean["t"] < 0)).sum()) or "none",
-    better=int((rejected & (against_mean["t"] > 0)).sum()) or "none",
+    rivals=len(rejected),
+    worse=worse or "none",
+    better=better or "none",
     plain_count=int(rejected.sum()),
     dm_count=int((against_mean["DM"] < 0.05).sum()),
     conditional_count=int((against_mean["Conditional"] < 0.05).sum()),
 )
 
 # %% [markdown]
+# The paper tests every *pair* of forecasters, in its Tables 4 to 6. We do the same, with no lags in
+# $\hat\sigma^2$, and count a p-value as reproduced within 0.1. That is a demanding rule, since the
+# test looks at the small difference between two forecasts and magnifies any change in either.
+
+# %%
+short = ["Mean", "AR", "Factor", "Exp.", "Holt", "STAR1", "STAR2", "Net1", "Net2"]
+short = dict(zip(forecasters, short, strict=False)) | {"Previous best": "Best"}
+
+
+def every_pair(name, table):
+    y, table = returns[name].loc[first:], table.rename(columns=short)
+    pvalues = pd.DataFrame(np.nan, index=table.columns[:-1], columns=table.columns[1:])
+    for a, b in itertools.combinations(table, 2):
+        pvalues.at[a, b] = oos.giacomini_white(y, table[a], table[b], lags=0).pvalue
+    return pvalues
+
+
+pairwise = {name: every_pair(name, table) for name, table in rolling.items()}
+
+# %% tags=["hide-input"]
+design = (start, since, str(y.index[-1]), factor_end, window, early_stop, rules)
+as_in_paper = design == ("1959-12", "1950-01", "2005-12", "2003-12", 120, 3, "")
+factor_judged = not macro.frame.attrs["stand_in"] and thin == 1
+fully_fitted = standard_forecasters(**options)
+
+
+def compare(number, name, ours, as_stated, **details):
+    """One of the paper's tables. `as_stated` computes it without the fitted readings."""
+    judged = as_in_paper and name not in stand_ins
+    stated = as_stated() if judged else ours
+    reading = Fitted(
+        "Early-stopped networks, recursive windows from 1950 and the three-month bill",
+        tried=17 + 408 + 4,
+        checked="the portfolios, windows and forecasts that were not used to choose them",
+        stated=stated,
+    )
+    chapter.compare(
+        f"Table {number}",
+        ours,
+        data=f"{sources[name]}, with {panel_source}",
+        judged=dict.fromkeys(["Factor", "Factor AR"], judged and factor_judged)
+        | {...: judged},
+        fitted=reading,
+        digits=2,
+        fold=True,
+        **details,
+    )
+
+
+figure, axes = plt.subplots(1, 3, sharey=True, figsize=(7.5, 3))
+agree = []
+for number, (axis, name) in enumerate(zip(axes, returns, strict=True), 4):
+    theirs = published("timmermann", f"Table {number}").stack().dropna()
+    ours = pairwise[name].stack()[theirs.index]
+    plain = theirs.index.to_frame().isin(list(short.values())[:5]).all(axis=1)
+    axis.fill_between([0, 1], [-0.1, 0.9], [0.1, 1.1], color="#E9E9E9")
+    axis.plot(
+        theirs[~plain], ours[~plain], "x", ms=4, color=ORANGE, label="Any other pair"
+    )
+    axis.plot(
+        theirs[plain], ours[plain], "o", ms=4, color=BLUE, label="Two linear methods"
+    )
+    axis.set(xlabel="The paper's p-value", xlim=(-0.03, 1.03), ylim=(-0.03, 1.03))
+    axis.set_title(name + " (stand-in)" * (name in stand_ins))
+    agree += list((ours < 0.05) == (theirs < 0.05))
+axes[0].set_ylabel("Our p-value")
+figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper left", ncols=2)
+chapter.figure(
+    figure,
+    caption="One point for each pair of forecasters. The grey band is within 0.1 of the paper.",
+    alt="Three scatter plots of our p-values against the paper's. Pairs of linear methods lie "
+    "nearer the diagonal than the others.",
+)
+chapter.glue(agree=int(sum(agree)), pairs=len(agree))
+
+for number, name in enumerate(returns, 4):
+    compare(
+        number,
+        name,
+        pairwise[name],
+        lambda name=name: every_pair(name, forecast(name, "rolling", fully_fitted)),
+        caption=f"Giacomini-White p-values: {name} returns, rolling windows",
+        tolerance=within(0.1),
+        trivial=Trivial("a p-value of zero", 0),
+        note="Net1 and Net2 have one and two layers, and Best is the previous best.",
+    )
+
+# %% [markdown]
+# The mean, the two autoregressions and the two smoothers need no search, so given the same data
+# their pairs lie on the diagonal. Every other pair has a STAR model, a network or a combination that
+# includes them. Those forecasts are only *like* the paper's, so their p-values scatter. We still
+# reach the paper's verdict at 5% on {glue:text}`agree` of the {glue:text}`pairs` pairs.
+#
 # ## Could we have known which would win?
 #
 # Two methods can tie on average and still take turns in a way that one could exploit. The
@@ -237,7 +293,7 @@ chapter.glue(
 #
 # $$
 # n\, \bar Z' \Big(\tfrac1n \textstyle\sum_t Z_t Z_t'\Big)^{-1} \bar Z
-# $$
+# $$ (eq-conditional)
 #
 # is chi-squared with two degrees of freedom, where $n = P - 1$. It suits the paper's thesis: if
 # predictability comes in spells, last month's winner should tend to win again.
@@ -245,27 +301,34 @@ chapter.glue(
 # %%
 Z = np.column_stack([d[1:], d[:-1] * d[1:]])
 by_hand = Z.sum(axis=0) @ np.linalg.solve(Z.T @ Z, Z.sum(axis=0))
-assert np.isclose(by_hand, oos.giacomini_white(*race, conditional=True).statistic)
+
+result = oos.giacomini_white(*race, conditional=True)
+assert np.isclose(by_hand, result.statistic)
+print(
+    f"Exponential smoothing against the mean: {by_hand:.2f}, p-value {result.pvalue:.3f}"
+)
 
 # %% tags=["hide-input"]
-short = {"Unconditional": "Uncond.", "DM": "DM", "Conditional": "Cond."}
+tests = {"Unconditional": "Uncond.", "DM": "DM", "Conditional": "Cond."}
 chapter.table(
     pd.concat(
-        {name: against_mean.loc[name, list(short)] for name in returns}, axis=1
-    ).rename(columns=short),
+        {name: against_mean.loc[name, list(tests)] for name in returns}, axis=1
+    ).rename(columns=tests),
+    digits=2,
+    fold=True,
     caption="Three p-values for each rival against the prevailing mean",
     note="Giacomini-White unconditional, Diebold-Mariano with the small-sample correction, "
     f"and Giacomini-White conditional. {data_note}",
 )
 
 # %% [markdown]
-# Of the 30 comparisons, the unconditional test rejects {glue:text}`plain_count` at 5%,
+# Of the {glue:text}`rivals` comparisons with the mean, the unconditional test rejects {glue:text}`plain_count` at 5%,
 # Diebold-Mariano {glue:text}`dm_count` and the conditional test {glue:text}`conditional_count`.
 # Because $z_t$ includes a constant, a method that is simply always worse also violates the
 # conditional null. Evidence of taking turns would be a small conditional p-value beside a large
 # unconditional one.
 #
-# ## Getting the sign right
+# ## The sign is easier to get right
 #
 # An investor who switches between shares and Treasury bills needs only the sign of the excess
 # return. A high hit rate proves nothing, though: the market beats bills in most months, so "always
@@ -275,18 +338,23 @@ chapter.table(
 #
 # $$
 # \text{PT} = \frac{H - pq - (1-p)(1-q)}{\sqrt{4\,p(1-p)\,q(1-q)\,(P-1)/P^2}} .
-# $$
+# $$ (eq-sign)
 #
-# It is standard normal under the null, and large values reject. We subtract the bill rate from
+# It is standard normal under the null, and large values reject. We use the recursive
+# forecasts, and subtract the three-month bill yield from the
 # outcomes and forecasts of the two market portfolios. SMB is a difference of returns already.
 
 # %%
-excess = {}
-for name, y in returns.items():
-    table = forecast_table(y, forecasters, window=window).assign(Outcome=y).loc[first:]
-    excess[name] = table.sub(0 if name == "SMB" else bills.loc[first:], axis=0)
+three_month = (load_embedded("fred_md").frame["TB3MS"] / 12).combine_first(one_month)
+recursive = {name: forecast(name, "recursive") for name in returns}
 
-table = excess["Value-weighted"]
+
+def in_excess(name, table, bills):
+    table = table.assign(Outcome=returns[name])
+    return table if name == "SMB" else table.sub(bills[table.index], axis=0)
+
+
+table = in_excess("Value-weighted", recursive["Value-weighted"], three_month)
 rose, called = table["Outcome"] > 0, table["Average"] > 0
 p, q, hits = rose.mean(), called.mean(), (rose == called).mean()
 by_hand = hits - p * q - (1 - p) * (1 - q)
@@ -297,129 +365,139 @@ assert np.isclose(by_hand, result.statistic)
 result
 
 # %% [markdown]
-# A forecast that never changes sign has $q = 0$ or $1$, and the statistic is $0/0$. The paper calls
+# A forecast that never changes sign has $q = 0$ or $1$, and {eq}`eq-sign` is $0/0$. The paper calls
 # it a broken clock and prints 0. The library returns NaN and says why:
 
 # %%
 oos.pesaran_timmermann(table["Outcome"], np.ones(P))
 
 # %% [markdown]
-# ## Table 7
-#
-# We follow the paper in showing a broken clock as 0.00. Moving a few forecasts across zero can
-# shift a statistic a long way, and we count a cell as replicated within 0.5, half a standard
-# error.
+# Now we test every forecaster, over the whole sample and in each decade.
 
 # %%
 whole = f"{first.year}-{returns.index[-1].year}"
 spans = {whole: slice(None)}
 spans |= {f"{d}s": slice(str(d), str(d + 9)) for d in (1970, 1980, 1990)}
-signs = {}
-for (name, table), (label, span) in itertools.product(excess.items(), spans.items()):
-    part = table.loc[span]
-    signs[name, label] = {
-        model: oos.pesaran_timmermann(part["Outcome"], part[model]).statistic
-        for model in part.columns.drop("Outcome")
-        if part[model].count() >= 12
-    }
-signs = pd.DataFrame(
-    {key: pd.Series(column, dtype=float).fillna(0) for key, column in signs.items()}
-)
+
+
+def sign_tests(name, table, bills):
+    """The statistic for each forecaster and period, with 0 for a broken clock."""
+    excess, statistics = in_excess(name, table, bills), {}
+    for label, span in spans.items():
+        part = excess.loc[span]
+        statistics[name, label] = {
+            model: np.nan_to_num(
+                oos.pesaran_timmermann(part["Outcome"], values).statistic
+            )
+            for model, values in part[table.columns].items()
+            if values.count() >= 12
+        }
+    return pd.DataFrame(statistics, dtype=float)
+
+
+signs = pd.concat([sign_tests(n, recursive[n], three_month) for n in returns], axis=1)
 
 # %% tags=["hide-input"]
-for name in returns:
-    chapter.compare(
-        "Table 7",
-        signs[[name]],
-        caption="Pesaran-Timmermann statistics, recursive windows",
-        data=labels(name),
-        judged={"Factor AR": False, ...: as_in_paper and name not in stand_ins},
-        tolerance=within(0.5),
-        digits=2,
+figure, axes = plt.subplots(1, 3, sharey=True, figsize=(7.5, 0.9 + 0.28 * len(signs)))
+for axis, name in zip(axes, returns, strict=True):
+    axis.imshow(
+        signs[name] > 1.645,
+        cmap=ListedColormap(["#F2F2F2", "#A9D6F2"]),
+        vmin=0,
+        vmax=1,
+        aspect="auto",
     )
-significant = signs > 1.645
-by_decade = significant.T.groupby(level=1).sum().sum(axis=1)
+    for (row, column), value in np.ndenumerate(signs[name]):
+        text = f"{value:z.1f}".replace("-", "−").replace("nan", "")
+        axis.text(column, row, text, ha="center", va="center", size=9)
+    axis.set_xticks(range(len(spans)), ["All", *list(spans)[1:]])
+    axis.set_yticks(range(len(signs)), signs.index)
+    axis.set_title(name + " (stand-in)" * (name in stand_ins))
+    axis.tick_params(length=0)
+    axis.grid(False)
+    axis.spines[:].set_visible(False)
+chapter.figure(
+    figure,
+    caption="Pesaran-Timmermann statistics. Blue cells exceed 1.645, the one-sided 5% critical "
+    f"value. {data_note}",
+    alt="A grid of statistics by forecaster, portfolio and period. Few cells of the 1990s are "
+    "shaded as significant.",
+)
+for name in returns:
+    compare(
+        7,
+        name,
+        signs[[name]],
+        lambda name=name: sign_tests(
+            name, forecast(name, "recursive", fully_fitted, start), one_month
+        ),
+        caption=f"Pesaran-Timmermann statistics: {name} returns, recursive windows",
+        tolerance=within(0.5),
+        trivial=Trivial("a statistic of zero", 0),
+    )
+passed = (signs > 1.645).T.groupby(level=1).sum().sum(axis=1)
+count = signs.xs(whole, axis=1, level=1).size
+chapter.claim(
+    "Many forecasts call the sign of returns better than chance, but few did in the 1990s.",
+    passed[whole] >= count / 4
+    and passed["1990s"] < min(passed["1970s"], passed["1980s"])
+    if as_in_paper
+    else None,
+    evidence=f"Of {count} forecasts, {passed[whole]} are significant at 5% over the whole sample: "
+    f"{passed['1970s']} in the 1970s, {passed['1980s']} in the 1980s and {passed['1990s']} in the 1990s{caveat}",
+)
+market_only = "Value-weighted", recursive["Value-weighted"][["Prevailing mean"]]
+cells = chapter.cells()
+passes = (cells[["stated", "trivial"]] == "reproduced").sum()
 chapter.glue(
-    callers=int(by_decade[whole]),
-    seventies=int(by_decade["1970s"]),
-    eighties=int(by_decade["1980s"]),
-    nineties=int(by_decade["1990s"]),
+    forecasts=count,
+    callers=int(passed[whole]) or "none",
     mean_sign=signs.at["Prevailing mean", ("Value-weighted", whole)],
-    tally=chapter.tally(),
+    other_sign=sign_tests(*market_only, one_month).iat[0, 0],
+    tally=chapter.tally()
+    + f". As stated the count is {passes['stated']}, and answering zero everywhere would score "
+    f"{passes['trivial']}" * as_in_paper,
 )
 
 # %% [markdown]
-# Of the 33 statistics for each decade, {glue:text}`seventies` exceed the one-sided 5% value of
-# 1.645 in the 1970s, {glue:text}`eighties` in the 1980s and {glue:text}`nineties` in the 1990s.
-# The forecasts overlap heavily, so these are far from 33 separate pieces of evidence.
+# The forecasts overlap heavily, so the blue cells are far from being separate pieces of evidence.
+# And one entry should give pause. The prevailing mean, which stands for "no predictability", scores
+# {glue:text}`mean_sign` on the value-weighted market. [Exercise #](#exercise-1) finds out how.
 #
-# One entry should give pause. The prevailing mean, which stands for "no predictability", scores
-# {glue:text}`mean_sign` on the value-weighted market. Exercise 1 finds out how.
-#
-# ### Why do even the simple rows differ?
-#
-# These forecasts of the excess return stay near zero for years, so a few hundredths of a percent,
-# in the forecast or in the bill rate, can turn many calls round.
-# Two such details are in doubt. The paper's
-# recursive windows [seem to begin in 1950](s3a_forecasters.py), and it does not name its bill rate.
-# We recompute the 48 cells of the four simple models from both starts, with French's one-month
-# bill return and with the three-month bill yield in FRED-MD.
-
-# %% tags=["hide-input"]
-simple = ["Prevailing mean", "AR", "Exp. smoothing", "Holt smoothing"]
-entrants = {model: forecasters[model] for model in simple}
-printed = published("timmermann", "Table 7").loc[simple]
-history = market.frame.loc[:"2005-12"]
-rates = {"One-month return": history["RF"]}
-rates["Three-month yield"] = (macro.frame["TB3MS"] / 12).combine_first(history["RF"])
-years = {"1970-2005": slice("1970", None)}
-years |= {f"{d}s": slice(str(d), str(d + 9)) for d in (1970, 1980, 1990)}
-gaps = {}
-for since, name in itertools.product(["1959-12", "1950-01"], returns):
-    y = history[name].loc[since:].dropna()
-    table = forecast_table(y, entrants, window=len(y.loc[:"1969-12"]), raw=True)
-    for (rate, values), label in itertools.product(rates.items(), years):
-        part = table.assign(Outcome=y).loc[years[label]]
-        part = part.sub(0 if name == "SMB" else values.loc[part.index], axis=0)
-        for model in simple:
-            ours = oos.pesaran_timmermann(part["Outcome"], part[model]).statistic
-            gap = np.nan_to_num(ours) - printed.at[model, f"{name} / {label}"]
-            gaps.setdefault((f"From {since}", rate), []).append(abs(gap))
-gaps = pd.DataFrame(gaps)
-fit = pd.DataFrame({"Cells within 0.5": (gaps <= 0.505).sum(), "Mean gap": gaps.mean()})
-chapter.table(
-    fit.T,
-    caption="The simple models' 48 cells of Table 7, under four readings",
-    digits={"Cells within 0.5": 0, ...: 2},
-    note=f"Where the yield is missing, the one-month return is used. {data_note}",
-)
-chapter.glue(stated_cells=int(fit.iat[0, 0]), early_cells=int(fit.iat[-1, 0]))
-
-# %% [markdown]
-# The first column is our Table 7, with {glue:text}`stated_cells` cells within tolerance, and the
-# last has {glue:text}`early_cells`. On CRSP's indices the two changes together remove most of the
-# misses. We found them by searching (we also tried dating French's rate a month earlier and later),
-# so the scorecard keeps the first reading. It is also the safer one: the yield is an average over
-# the month being forecast, which nobody knew when that month began. A sign test that turns on the
-# choice of bill rate is thin evidence of market timing.
+# :::{warning}
+# These forecasts of the excess return stay near zero for years, so a few hundredths of a percent in
+# the bill rate can turn many calls round. With the one-month bill's return in place of the
+# three-month yield, the mean's statistic is {glue:text}`other_sign`. We use the yield because it fits
+# the paper, but it is an average over the month being forecast, which nobody knew when that month
+# began. A sign test that turns on the choice of bill rate is thin evidence of market timing.
+# :::
 #
 # ## Where we depart from the paper
 #
-# In this build {glue:text}`tally`.
+# In this build {glue:text}`tally`. [Chapter #](s3a_forecasters.py) lists the fitted readings.
 #
 # - The paper does not say which Giacomini-White test it uses. Its text speaks of average
-#   performance, so we take the unconditional one. The conditional test and Diebold-Mariano are our
-#   additions.
-# - Our STAR and network forecasts are not the paper's, for the reasons given
-#   [with Tables 1-3](s3a_forecasters.py), and so neither are the previous best and the average. A
-#   cell of Tables 4-6 differs if either of its two forecasts does, so most cells are exposed.
+#   performance, so we take the unconditional one. The conditional test of {eq}`eq-conditional` and
+#   Diebold-Mariano are our additions.
+# - Nor does it give the lags in $\hat\sigma^2$. Zero fits its tables better than the usual rule of
+#   thumb, so we use zero there. Elsewhere we keep the library's default, which is safer if gains
+#   come in spells.
 # - The AR and the mean are often the same forecast, so their p-value turns on the few months in
-#   which BIC takes a lag. We [chose the limit of four lags](s3a_forecasters.py) after seeing that
-#   it fits these tables and Table 1 better than twelve.
-# - Table 7 does not name its window. We use recursive forecasts, from the stated first month.
-# - Strictly, the theory wants a forecast to depend on a bounded stretch of the past. Our nonlinear
-#   fits start from last month's estimate, and so remember earlier windows. And as the paper warns, the tests assume a stability that its own
-#   thesis denies.
+#   which {term}`BIC` takes a lag.
+# - Its table of sign tests names neither the window nor the bill rate. We take recursive windows,
+#   and count a statistic as reproduced within 0.5, half a standard error.
+# - Strictly, the theory wants a forecast to depend on a bounded stretch of the past. Our STAR fits
+#   start from last month's estimate, and so remember earlier windows. And as the paper warns, the
+#   tests assume a stability that its own thesis denies.
+#
+# ## Takeaways
+#
+# - Use the {term}`Giacomini-White test` to choose between forecasts as they were made. It counts
+#   estimation noise against a method, where Clark-West forgives it.
+# - Thirty-six years of monthly returns can convict a bad method, but can hardly separate the good ones.
+# - A hit rate means little until it is compared with guessing. The {term}`Pesaran-Timmermann test`
+#   makes that comparison.
+# - When a forecast calls the sign well, ask what is doing the work. It may be the interest rate.
 #
 # ## Exercises
 #
@@ -433,7 +511,8 @@ chapter.glue(stated_cells=int(fit.iat[0, 0]), early_cells=int(fit.iat[-1, 0]))
 # returns. The calls also come in a few long runs, so they amount to a handful of episodes.
 
 # %% tags=["solution"]
-table = excess["Value-weighted"].assign(Bills=bills)
+table = in_excess("Value-weighted", recursive["Value-weighted"], three_month)
+table["Bills"] = three_month
 call = np.where(table["Prevailing mean"] > 0, "Forecast up", "Forecast down")
 summary = table.groupby(call).agg(
     **{
