@@ -10,12 +10,10 @@
 # # Where do you cut the sample?
 #
 # **An out-of-sample test starts by choosing the date of its first forecast. Does the choice
-# matter?** For the {glue:text}`name`, the MSPE-adjusted t-ratio is anywhere between
+# matter?** For the {glue:text}`name`, the t-ratio of the {term}`Clark-West test` is anywhere between
 # {glue:text}`lowest` and {glue:text}`highest`, depending on that date alone. The way out is to
 # compute it at every date, and to test the mean or the largest of the results with a bootstrap
-# that does the same.
-#
-# This chapter covers section 2, Table 1 and Figure 1 of {cite:t}`kolev2017`.
+# that does the same {cite:p}`kolev2017`.
 #
 # :::{admonition} Data
 # {glue:text}`data`
@@ -41,6 +39,7 @@ import outofsample as oos
 from outofsample.datasets.equity_premium import PREDICTORS, load_equity_premium
 from outofsample.errors import InputError
 from outofsample.report.chapter import Chapter
+from outofsample.report.scorecard import Trivial
 from outofsample.report.style import BLUE, GREEN, GREY, ORANGE
 from outofsample.report.tolerances import Tolerance, within
 
@@ -50,7 +49,7 @@ reps = chapter.pick(reps, quick=1999, book=9999, paper=9999)
 # %% [markdown]
 # ## The premium and its predictors
 #
-# The **equity premium** is what the stock market earns over Treasury bills. It averages about half
+# The {term}`equity premium` is what the stock market earns over Treasury bills. It averages about half
 # a percent a month, with a standard deviation some nine times that. If the *expected* premium moves
 # over time, something known today should help to forecast it, and a long literature has proposed
 # candidates. The paper takes fifteen from {cite:t}`welchgoyal2008`, and six measures of investors'
@@ -65,47 +64,13 @@ reps = chapter.pick(reps, quick=1999, book=9999, paper=9999)
 # | Sentiment | `pdnd`, `nipo`, `ripo`, `turn`, `cefd`, `eqis` | How much dearer dividend payers are than other firms; the number of initial public offerings (IPOs) and their first-day return; trading volume; the discount on closed-end funds; shares as a fraction of all new issues |
 
 # %%
-data = load_equity_premium(start=start, end=end, data_dir=data_dir)
+data = load_equity_premium(start=start, end=end, data_dir=data_dir, minimum=61)
 premium, predictors = data.premium, data.predictors
 if predictor not in predictors:
     raise InputError(f"predictor must be one of {list(predictors)} on these data")
 
-# %% [markdown]
-# Table 1 checks that these are the paper's series. The publishers revise their files, so we ask
-# for each figure within a twentieth of the series' standard deviation, and for its length within
-# 1%. Like the other empirical tolerances of this part, these were set after an exploratory run, so
-# read them as a measure of closeness and not as a blind test.
-
-# %% tags=["hide-input"]
-names = {"premium": "Equity premium", **PREDICTORS}
-series = predictors.assign(premium=premium).reindex(columns=list(names))
-summary = series.agg(["mean", "std", "min", "max"]).T.rename(index=names)
-summary.columns = ["Mean", "Std. dev.", "Min", "Max"]
-summary["T"] = series.count().rename(index=names).where(lambda count: count > 0)
-
-span = str(premium.index[0]), str(premium.index[-1])
-as_in_paper = not data.embedded and span == ("1926-01", "2010-12")
-label = "stand-in series" if data.embedded else "the publishers' workbooks"
-mark = " (stand-in data)" if data.embedded else ""
-chapter.compare(
-    "Table 1",
-    summary,
-    caption="The monthly premium and its predictors",
-    data=label,
-    judged={
-        name: as_in_paper and key not in (*data.absent, "eqis")
-        for key, name in names.items()
-    },
-    tolerance={
-        "T": within(relative=0.01),
-        ...: Tolerance(
-            "5% of the series' standard deviation",
-            lambda published, ours, row, column: 0.05 * summary.at[row, "Std. dev."],
-        ),
-    },
-    note="A dash marks a series that the data at hand lack.",
-)
-chapter.data(*data.sources, *data.notes, sample=" to ".join(span))
+print(f"The premium: mean {premium.mean():.2%} a month, s.d. {premium.std():.2%}")
+print("Predictors in these data:", *predictors)
 
 # %% [markdown]
 # ## One set of forecasts, many tests
@@ -115,27 +80,27 @@ chapter.data(*data.sources, *data.notes, sample=" to ".join(span))
 #
 # $$
 # y_t = \alpha + \beta x_{t-1} + u_t , \qquad t = 1, \dots, T,
-# $$
+# $$ (eq-regression)
 #
-# and the benchmark sets $\beta = 0$. Both are estimated afresh each month from all earlier months,
+# and the {term}`benchmark` sets $\beta = 0$. Both are estimated afresh each month from all earlier months,
 # so the benchmark's forecast $\hat y_{1,t}$ is the historical mean, and the model's,
-# $\hat y_{2,t}$, tilts it by the predictor. The models are nested, so we score them as in
-# [Part I](../../book/clark_west.md), by the adjusted loss differential
+# $\hat y_{2,t}$, tilts it by the predictor. The models are {term}`nested`, so we score them as in
+# [Chapter #](../clark_west/s2_mspe_adjusted.py), by the adjusted loss differential
 #
 # $$
 # f_t = e_{1,t}^2 - e_{2,t}^2 + (\hat y_{2,t} - \hat y_{1,t})^2
 #     = 2\, e_{1,t} \, (\hat y_{2,t} - \hat y_{1,t}).
 # $$
 #
-# Now choose a **split** $\tau$, the date of the first forecast that counts. With
-# $P = T - \tau + 1$ forecasts, the usual report is an out-of-sample $R^2$
+# Now choose a {term}`split` $\tau$, the date of the first forecast that counts. With
+# $P = T - \tau + 1$ forecasts, the usual report is an {term}`out-of-sample R²`
 # {cite:p}`campbellthompson2008` and a t-ratio,
 #
 # $$
 # R^2_\tau = 1 - \frac{\sum_{t \ge \tau} e_{2,t}^2}{\sum_{t \ge \tau} e_{1,t}^2},
 # \qquad
 # t_\tau = \frac{\sqrt P \, \operatorname{mean}_{t \ge \tau} f_t}{\operatorname{sd}_{t \ge \tau} f_t}.
-# $$
+# $$ (eq-split)
 #
 # The forecast for a given month is the same whatever $\tau$ is: the split only decides which
 # forecasts are counted. Running sums from the start therefore give every forecast, and running
@@ -164,8 +129,17 @@ observed = t_ratios(y, x)
 options = {"trim": trim, "reps": reps, "seed": seed, "levels": [0.9, 0.95, 0.99]}
 result = oos.split_invariant(premium, predictors[predictor], **options)
 assert np.allclose(observed, result.by_split["statistic"])
+print(
+    f"{len(observed)} t-ratios, with mean {observed.mean():.2f} and max {observed.max():.2f}"
+)
 
 # %% tags=["hide-input"]
+chapter.data(
+    data.summary,
+    sample=f"{premium.index[0]} to {premium.index[-1]}",
+    more=[*data.sources, *data.notes],
+)
+mark = " (stand-in data)" if data.embedded else ""
 ratios = result.by_split["statistic"]
 figure, axis = plt.subplots(figsize=(7.5, 3.4))
 axis.axhline(0, color=GREY, linewidth=0.8)
@@ -177,6 +151,7 @@ axis.set_title(PREDICTORS[predictor] + mark)
 figure.legend(loc="outside upper right", ncols=3)
 chapter.figure(
     figure,
+    name="curve",
     caption="Each point is the result that one researcher could have published, from the "
     "same data and the same forecasts.",
     alt="The t-ratio against the split date, with the normal critical value as a dashed line.",
@@ -197,11 +172,12 @@ chapter.glue(
 #
 # ## Two statistics that need no split
 #
-# {cite:t}`kolev2017` leave out only the first and last 5% of the sample, and reduce the curve to
+# {cite:t}`kolev2017` leave out only the first and last 5% of the sample, and reduce the
+# curve of {eq}`eq-split` to
 #
 # $$
 # \operatorname{mean}_\tau t_\tau \qquad\text{or}\qquad \max_\tau t_\tau .
-# $$
+# $$ (eq-invariant)
 #
 # The **mean** is what you would expect to report if you drew the split from a hat. The **max** is
 # what you would report if you looked for the best one. Either is a legitimate statistic, provided
@@ -211,7 +187,7 @@ chapter.glue(
 #
 # ## A world like ours, but unpredictable
 #
-# The bootstrap must remove predictability and keep everything else that affects the statistics.
+# The {term}`bootstrap` must remove predictability and keep everything else that affects the statistics.
 # Two things do: most predictors are very persistent, and a predictor with the price in it jumps
 # when the market does. So we also fit $x_t = \mu + \rho x_{t-1} + w_t$. The coefficient $\rho$, the
 # predictor's **root**, measures its persistence, and $u_t$ and $w_t$ are the two **shocks**. From
@@ -219,7 +195,7 @@ chapter.glue(
 #
 # $$
 # y^*_t = \bar y + \hat u_{s(t)}, \qquad x^*_t = \hat\mu + \hat\rho\, x^*_{t-1} + \hat w_{s(t)} ,
-# $$
+# $$ (eq-bootstrap)
 #
 # where each $s(t)$ is a date drawn at random, and $x^*_0$ is a random one of the observed values.
 # The first equation has no $x^*$ in it, so the null is true. The second keeps the persistence.
@@ -250,9 +226,9 @@ result
 # {glue:text}`searched` of the samples *some* split has a t-ratio above 1.645. A reader who is shown
 # one split, and cannot know how it was chosen, has no reason to believe its "5%".
 #
-# ## Figure 1: is the normal table good enough for one split?
+# ## Even for one split, the normal table can mislead
 #
-# Part I argued that for a split fixed in advance the normal table is a little conservative. The
+# [Part I](../../book/clark_west.md) argued that for a split fixed in advance the normal table is a little conservative. The
 # bootstrap lets us check at every split. We take the running example and, for contrast, a
 # predictor whose shocks have little to do with the market's.
 
@@ -275,8 +251,8 @@ for axis, key, test in zip(axes, [predictor, other], [result, contrast], strict=
 axes[0].set_ylabel("Percentile of the t-ratio")
 chapter.figure(
     figure,
-    caption="Figure 1. Percentiles of the t-ratio under the null (solid), and those of the "
-    "normal distribution (dashed, in the same order).",
+    caption="Percentiles of the t-ratio under the null (solid), and those of the normal "
+    "distribution (dashed, in the same order), as in the paper's Figure 1.",
     alt="Two panels, each with three bootstrap percentiles against the split date and three "
     "horizontal normal percentiles.",
 )
@@ -284,7 +260,6 @@ chapter.glue(
     other=PREDICTORS[other].lower().replace("treasury", "Treasury"),
     own_point=result.by_split["null_0.95"].mean(),
     other_point=contrast.by_split["null_0.95"].mean(),
-    tally=chapter.tally(),
 )
 
 # %% [markdown]
@@ -298,26 +273,69 @@ chapter.glue(
 #
 # ## Where we depart from the paper
 #
-# In this build {glue:text}`tally`.
-#
+# The paper's Table 1 lets us check that we have its series. The publishers revise their files, so we
+# ask for each figure within a twentieth of the series' standard deviation, and for its length within
+# 1%. In this build {glue:text}`tally`.
+
+# %% tags=["hide-input"]
+names = {"premium": "Equity premium", **PREDICTORS}
+series = predictors.assign(premium=premium).reindex(columns=list(names))
+summary = series.agg(["mean", "std", "min", "max"]).T.rename(index=names)
+summary.columns = ["Mean", "Std. dev.", "Min", "Max"]
+summary["T"] = series.count().rename(index=names).where(lambda count: count > 0)
+
+span = str(premium.index[0]), str(premium.index[-1])
+as_in_paper = not data.embedded and span == ("1926-01", "2010-12")
+label = "stand-in series" if data.embedded else "the publishers' workbooks"
+chapter.compare(
+    "Table 1",
+    summary,
+    caption="The monthly premium and its predictors",
+    data=label,
+    judged={
+        name: as_in_paper and key not in (*data.absent, "eqis")
+        for key, name in names.items()
+    },
+    tolerance={
+        "T": within(relative=0.01),
+        ...: Tolerance(
+            "5% of the series' standard deviation",
+            lambda published, ours, row, column: 0.05 * summary.at[row, "Std. dev."],
+        ),
+    },
+    trivial=Trivial("zeros and the premium's length", {"T": len(premium), ...: 0}),
+    fold=True,
+)
+chapter.glue(tally=chapter.tally())
+
+# %% [markdown]
 # - **Three series are not the authors'.** Turnover has been withdrawn from the sentiment workbook;
 #   it is used if your file has a column `turn`. The equity share is now published only as a
 #   twelve-month average, far smoother than the paper's monthly series, so we show it but never
 #   judge it. Stock variance has been revised; we judge it, and it accounts for many of the ≠ marks
 #   in this part.
 # - **Unstated choices.** The premium is a simple return, not a log return. Months with no
-#   IPO have a first-day return of zero. Both readings were chosen because they match Table 1.
+#   IPO have a first-day return of zero. Both readings match the table.
 # - **P-values** count the data as one more sample, $(1 + \text{count})/(1 + B)$, so they are never
 #   zero. With 9,999 samples this moves them by at most 0.0001.
 #
+# ## Takeaways
+#
+# - The date of the first forecast is a choice, and it can decide whether a predictor looks significant.
+# - Running sums give the test at every split for about the cost of one.
+# - Test the mean or the max of the curve, {eq}`eq-invariant`, and choose which before you look.
+# - Take the critical values from a bootstrap that keeps the predictor's persistence and its link to
+#   the market's shocks.
+#
 # ## Exercises
 #
-# **1.** Break the bootstrap on purpose: draw the target's residuals from dates of their own. What
+# **1.** Break the bootstrap of {eq}`eq-bootstrap` on purpose: draw the target's residuals from
+# dates of their own. What
 # happens to the 5% critical values, and which way would the error go?
 
 # %% [markdown] tags=["solution"]
 # With separate dates the two shocks are uncorrelated. For a valuation ratio that removes the
-# spurious predictability which the [next chapter](s3a_in_sample.py) explains, the critical values
+# spurious predictability which [Chapter #](s3a_in_sample.py) explains, the critical values
 # fall, and the test would reject too often. For a predictor such as the bill rate little changes.
 
 # %% tags=["solution"]

@@ -11,11 +11,9 @@
 #
 # **Before going out of sample, what does the regression on the whole sample say, and can it be
 # trusted?** Not for a persistent predictor that moves against the market: its slope is biased
-# upwards. Correcting the bias takes the t-ratio of the {glue:text}`name` from
-# {glue:text}`before` to {glue:text}`after`, and moves {glue:text}`unmoved` of the
-# {glue:text}`count` predictors' t-ratios by less than 0.2.
-#
-# This chapter covers sections 2.1 and 3.1 and Table 2 of {cite:t}`kolev2017`.
+# upwards. Correcting the bias {glue:text}`effect`. It moves {glue:text}`unmoved` of the
+# {glue:text}`count` predictors' t-ratios by less than 0.2. We make the correction as
+# {cite:t}`kolev2017` do.
 #
 # :::{admonition} Data
 # {glue:text}`data`
@@ -37,35 +35,28 @@ import numpy as np
 import pandas as pd
 
 import outofsample as oos
-from outofsample.datasets.equity_premium import PREDICTORS, load_equity_premium
+from outofsample.datasets.equity_premium import (
+    PREDICTORS,
+    in_words,
+    load_equity_premium,
+)
 from outofsample.errors import InputError
 from outofsample.report.chapter import Chapter
+from outofsample.report.scorecard import Trivial
 from outofsample.report.style import BLUE, GREY, ORANGE
 from outofsample.report.tolerances import Tolerance, within
 
 chapter = Chapter("kolev_karapandza", profile=profile, scheduler=scheduler)
 reps = chapter.pick(reps, quick=500, book=4000, paper=10_000)
-data = load_equity_premium(start=start, end=end, data_dir=data_dir)
-premium, predictors = data.premium, data.predictors
-if predictor not in predictors:
-    raise InputError(f"predictor must be one of {list(predictors)} on these data")
-span = str(premium.index[0]), str(premium.index[-1])
-mark = " (stand-in data)" if data.embedded else ""
-chapter.data(
-    *data.sources,
-    *data.notes,
-    "The scatter plot and the first exercise are simulated",
-    sample=" to ".join(span),
-)
 
 # %% [markdown]
-# ## Where the bias comes from
+# ## An unpredictable return still gets a positive slope
 #
-# Take the two equations of the [last chapter](s2_every_split.py),
+# Take the two equations of [Chapter #](s2_every_split.py),
 #
 # $$
 # y_t = \alpha + \beta x_{t-1} + u_t, \qquad x_t = \mu + \rho x_{t-1} + w_t ,
-# $$
+# $$ (eq-system)
 #
 # and let $x$ be the dividend-price ratio. Dividends move slowly, so a month in which prices jump is
 # a month in which the ratio drops: $u_t$ and $w_t$ are almost mirror images. Write that as
@@ -80,12 +71,17 @@ chapter.data(
 # $$
 # \operatorname{E}[\hat\beta - \beta] = \phi \, \operatorname{E}[\hat\rho - \rho]
 # \approx -\phi \, \frac{1 + 3\rho}{T}.
-# $$
+# $$ (eq-bias)
 #
-# We can watch it happen. The function below makes samples with the persistence and the shock
+# This is the {term}`Stambaugh bias`, and we can watch it happen. The function below draws samples
+# from {eq}`eq-system` with the persistence and the shock
 # correlation of the running example, and with $\beta = 0$.
 
 # %%
+data = load_equity_premium(start=start, end=end, data_dir=data_dir, minimum=61)
+premium, predictors = data.premium, data.predictors
+if predictor not in predictors:
+    raise InputError(f"predictor must be one of {list(predictors)} on these data")
 example = oos.amihud_hurvich(premium, predictors[predictor])
 
 
@@ -109,7 +105,18 @@ true_rho = min(example.details["ols_rho"], 0.999)
 ys, xs = simulate(true_rho, example.details["correlation"], example.nobs, reps)
 beta_hat, rho_hat = slopes(ys[:, 1:], xs[:, :-1]), slopes(xs[:, 1:], xs[:, :-1])
 
+formula = -example.details["correlation"] * (1 + 3 * true_rho) / example.nobs
+print(f"Average slope: {beta_hat.mean():.4f}. The approximation gives {formula:.4f}")
+
 # %% tags=["hide-input"]
+chapter.data(
+    data.summary,
+    "The scatter plot and the first exercise are simulated",
+    sample=f"{premium.index[0]} to {premium.index[-1]}",
+    more=[*data.sources, *data.notes],
+)
+span = str(premium.index[0]), str(premium.index[-1])
+mark = " (stand-in data)" if data.embedded else ""
 figure, axis = plt.subplots(figsize=(7.5, 3.4))
 axis.scatter(rho_hat[:1500], beta_hat[:1500], s=6, color=BLUE, alpha=0.35, linewidth=0)
 axis.axhline(0, color=GREY, linewidth=0.8)
@@ -134,7 +141,7 @@ chapter.glue(positive=f"{np.mean(beta_hat > 0):.0%}")
 # %% [markdown]
 # The true slope is zero, and {glue:text}`positive` of the estimates are positive.
 #
-# ## The correction
+# ## One more regressor removes the bias
 #
 # If we could observe $w_t$, we would add it to the regression. What remained, $v_t$, would be
 # unrelated to the predictor at every date, and the bias would be gone. {cite:t}`amihudhurvich2004`
@@ -149,7 +156,7 @@ chapter.glue(positive=f"{np.mean(beta_hat > 0):.0%}")
 # $$
 # \operatorname{se}^c(\hat\beta^c)^2 = \operatorname{se}(\hat\beta^c)^2
 #   + \hat\phi^2 \left(1 + \frac3T + \frac9{T^2}\right)^2 \operatorname{se}(\hat\rho)^2 .
-# $$
+# $$ (eq-corrected)
 
 
 # %%
@@ -175,17 +182,33 @@ assert np.isclose(corrected_t(*sample.to_numpy().T), example.statistic)
 example
 
 # %% [markdown]
-# ## Table 2
+# ## Few predictors need the correction
 #
-# We ask for each slope within a tenth of its standard error and each t-ratio within 0.1, with $R^2$
-# within 0.001, the roots $\hat\rho$ and $\hat\rho^c$ within 0.01, and $\phi$ within 0.02 or 5%.
-# These tolerances were set after an exploratory run.
+# We now run both regressions on every predictor.
 
 # %% tags=["hide-input"]
 tests = {key: oos.amihud_hurvich(premium, x) for key, x in predictors.items()}
 found = pd.DataFrame(
     {key: {**test.details, "t": test.statistic} for key, test in tests.items()}
 ).T.rename(index=PREDICTORS)
+ranked = found.loc[found["t"].abs().sort_values().index]
+signs, rows = np.sign(ranked["t"]), np.arange(len(ranked))
+figure, axis = plt.subplots(figsize=(7.5, 1.3 + 0.22 * len(ranked)))
+axis.axvline(1.96, color=GREY, linestyle="--", linewidth=1)
+axis.hlines(rows, signs * ranked["ols_t"], signs * ranked["t"], color=GREY)
+hollow = {"markerfacecolor": "white", "markersize": 8}
+axis.plot(
+    signs * ranked["ols_t"], rows, "o", color=ORANGE, label="Least squares", **hollow
+)
+axis.plot(signs * ranked["t"], rows, "o", color=BLUE, markersize=5, label="Corrected")
+axis.set_yticks(rows, ranked.index)
+axis.set_xlabel("Size of the t-ratio" + mark)
+figure.legend(loc="outside upper right", ncols=2)
+chapter.figure(
+    figure,
+    caption="What the correction does. The dashed line is the two-sided 5% critical value.",
+    alt="For each predictor, its t-ratio before and after the correction; most pairs coincide.",
+)
 columns = {
     "ols_slope": ("Least squares", "Slope"),
     "ols_t": ("Least squares", "t"),
@@ -218,47 +241,34 @@ chapter.compare(
         "Root": within(0.01),
         "φ": within(0.02, relative=0.05),
     },
+    trivial=Trivial(
+        "no slope, a root of one and unrelated shocks", {"Root": 1, ...: 0}
+    ),
+    fold=True,
 )
-
-# %% tags=["hide-input"]
-ranked = found.loc[found["t"].abs().sort_values().index]
-signs, rows = np.sign(ranked["t"]), np.arange(len(ranked))
-figure, axis = plt.subplots(figsize=(7.5, 1.3 + 0.22 * len(ranked)))
-axis.axvline(1.96, color=GREY, linestyle="--", linewidth=1)
-axis.hlines(rows, signs * ranked["ols_t"], signs * ranked["t"], color=GREY)
-hollow = {"markerfacecolor": "white", "markersize": 8}
-axis.plot(
-    signs * ranked["ols_t"], rows, "o", color=ORANGE, label="Least squares", **hollow
+before, after = (
+    f"{t:.2f}".replace("-", "−") for t in (example.details["ols_t"], example.statistic)
 )
-axis.plot(signs * ranked["t"], rows, "o", color=BLUE, markersize=5, label="Corrected")
-axis.set_yticks(rows, ranked.index)
-axis.set_xlabel("Size of the t-ratio" + mark)
-figure.legend(loc="outside upper right", ncols=2)
-chapter.figure(
-    figure,
-    caption="What the correction does. The dashed line is the two-sided 5% critical value.",
-    alt="For each predictor, its t-ratio before and after the correction; most pairs coincide.",
-)
+ratio = f"the t-ratio of the {PREDICTORS[predictor].lower()}"
 moved = (found["t"] - found["ols_t"]).abs()
 significant = found.index[found["t"].abs() > 1.96]
 chapter.glue(
-    name=PREDICTORS[predictor].lower(),
-    before=example.details["ols_t"],
-    after=example.statistic,
+    effect=f"leaves {ratio} at {before}"
+    if before == after
+    else f"takes {ratio} from {before} to {after}",
     count=len(found),
     unmoved=int((moved < 0.2).sum()),
-    moved="; ".join(moved.index[moved >= 0.2]) or "none",
-    significant="; ".join(significant) or "none",
+    moved=in_words(moved.index[moved >= 0.2]),
+    significant=in_words(significant),
     best_fit=f"{found['r_squared'].max():.1%}",
     tally=chapter.tally(),
 )
 
 # %% [markdown]
-# The bias matters only with *both* a root near one and correlated shocks. Interest rates are as
-# persistent as any valuation ratio, but their shocks say far less about the month's return, so the
-# correction is far smaller. The t-ratios that move by 0.2 or more:
-# {glue:text}`moved`. The predictors that are significant at 5% after the correction:
-# {glue:text}`significant`.
+# By {eq}`eq-bias`, the bias matters only with *both* a root near one and correlated shocks. Interest
+# rates are as persistent as any valuation ratio, but their shocks say far less about the month's
+# return. The t-ratio moves by 0.2 or more for {glue:text}`moved`. After the correction it is
+# significant at 5% for {glue:text}`significant`.
 #
 # Notice how little is at stake in any one month: the best $R^2$ is {glue:text}`best_fit`. A signal
 # that faint is easily drowned by the noise of estimating its slope, which is why in-sample and
@@ -266,15 +276,25 @@ chapter.glue(
 #
 # ## Where we depart from the paper
 #
-# In this build {glue:text}`tally`.
+# In this build {glue:text}`tally`. We ask for each slope of the paper's Table 2 within a tenth of its
+# standard error, and for each t-ratio within 0.1.
 #
-# - Stock variance has been revised and the equity share is another series, as the
-#   [last chapter](s2_every_split.py) explains.
+# - Stock variance has been revised and the equity share is another series, as
+#   [Chapter #](s2_every_split.py) explains.
 # - The correction needs the predictor at both ends of each month. For a predictor that stops early
 #   we use those months for the uncorrected columns too. The paper's uncorrected figures for the
 #   cross-sectional premium use one month more.
 # - The paper quotes one-sided p-values, in the direction that the estimate points. The library's
 #   default is two-sided; pass `alternative` if theory gave you the sign beforehand.
+#
+# ## Takeaways
+#
+# - A persistent predictor whose shocks mirror the target's gets a biased slope, and a t-ratio that
+#   rejects too often. Valuation ratios are the standard case.
+# - Check the root and the shocks' correlation first. If either is far from one in size, least squares
+#   will do.
+# - The correction adds one regressor, and {eq}`eq-corrected` widens the standard error to match.
+# - Even a significant predictor explains only about a hundredth of a month's return.
 #
 # ## Exercises
 #

@@ -9,14 +9,12 @@
 # %% [markdown]
 # # Testing at every split at once
 #
-# **Once the split is no longer anyone's choice, which predictors beat the historical mean?** Taken
-# one at a time, {glue:text}`passed_count` of {glue:text}`count` pass the mean test at 5% when it is
-# run as in the paper. For predictors whose data start late, the paper's figures appear to rest on a
-# benchmark that it does not describe and that its bootstrap does not imitate. With a bootstrap that
-# does, {glue:text}`mended_count` pass; with a benchmark that keeps the models nested,
-# {glue:text}`nested_count` do.
-#
-# This chapter covers sections 3.2 and 3.3 and Tables 3 and 4 of {cite:t}`kolev2017`.
+# **Once the split is no longer anyone's choice, which predictors beat the historical mean?**
+# {glue:text}`basis`, {glue:text}`passed_count` of {glue:text}`count` pass the mean test at 5% when it
+# is run as in {cite:t}`kolev2017`. But for predictors whose data start late, that paper appears to use
+# a benchmark that it does not describe and that its bootstrap does not imitate. With a bootstrap that
+# does, the count is {glue:text}`mended_count`. With a benchmark that keeps the models nested, it is
+# {glue:text}`nested_count`.
 #
 # :::{admonition} Data
 # {glue:text}`data`
@@ -38,36 +36,31 @@ import numpy as np
 import pandas as pd
 
 import outofsample as oos
-from outofsample.datasets.equity_premium import PREDICTORS, load_equity_premium
+from outofsample.datasets.equity_premium import (
+    PREDICTORS,
+    in_words,
+    load_equity_premium,
+)
 from outofsample.report.chapter import Chapter
-from outofsample.report.scorecard import published
-from outofsample.report.style import BLUE, ORANGE
+from outofsample.report.scorecard import Fitted, Trivial, published
+from outofsample.report.style import BLUE, GREY, ORANGE
 from outofsample.report.tolerances import for_proportion, for_simulation, within
 
 chapter = Chapter("kolev_karapandza", profile=profile, scheduler=scheduler)
 reps = chapter.pick(reps, quick=1999, book=9999, paper=9999)
-data = load_equity_premium(start=start, end=end, data_dir=data_dir)
-premium, predictors = data.premium, data.predictors.rename(columns=PREDICTORS)
-span = str(premium.index[0]), str(premium.index[-1])
-chapter.data(*data.sources, *data.notes, sample=" to ".join(span))
-
-mark = " (stand-in data)" if data.embedded else ""
-label = "stand-in series" if data.embedded else "the publishers' workbooks"
-as_in_paper = not data.embedded and (*span, trim) == ("1926-01", "2010-12", 0.05)
-judged = {
-    name: as_in_paper and name in predictors and key != "eqis"
-    for key, name in PREDICTORS.items()
-}
 
 # %% [markdown]
-# ## Table 3
+# ## Few predictors pass, in sample or out
 #
-# We run the two tests of the [first chapter](s2_every_split.py) on each predictor, beside the
-# [corrected in-sample test](s3a_in_sample.py). The option `history="unmirrored"` is our reading of
-# what the authors did, and is explained below.
-
+# We run the mean and max tests of [Chapter #](s2_every_split.py) on each predictor, beside the
+# corrected in-sample test of [Chapter #](s3a_in_sample.py). The option `history="unmirrored"` is our
+# reading of what the authors did, and is explained below.
 
 # %%
+data = load_equity_premium(start=start, end=end, data_dir=data_dir, minimum=61)
+premium, predictors = data.premium, data.predictors.rename(columns=PREDICTORS)
+
+
 def run(name, history, target=premium):
     return oos.split_invariant(
         target, predictors[name], trim=trim, reps=reps, seed=seed, history=history
@@ -76,28 +69,94 @@ def run(name, history, target=premium):
 
 inside = {name: oos.amihud_hurvich(premium, x) for name, x in predictors.items()}
 results = {name: run(name, "unmirrored") for name in predictors}
-
-# %% [markdown]
-# We ask for each bootstrap p-value within simulation error, each statistic within 0.1 and the
-# in-sample p-value within 0.02. The fixed tolerances, here and in Table 4, were set after an
-# exploratory run.
+print(f"{'p-values':<26}  Mean   Max")
+for name in sorted(results, key=lambda name: results[name].mean.pvalue)[:3]:
+    print(f"{name:<26} {results[name].mean.pvalue:.3f} {results[name].max.pvalue:.3f}")
 
 # %% tags=["hide-input"]
-rows = {}
-for name, result in results.items():
-    rows[name] = {
-        ("In sample", "t"): inside[name].statistic,
-        ("In sample", "p-value"): inside[name].pvalue / 2,
-        ("Mean test", "t"): result.mean.statistic,
-        ("Mean test", "p-value"): result.mean.pvalue,
-        ("Max test", "t"): result.max.statistic,
-        ("Max test", "p-value"): result.max.pvalue,
+chapter.data(
+    data.summary,
+    "Results marked as recorded are from the publishers' workbooks" * data.embedded,
+    sample=f"{premium.index[0]} to {premium.index[-1]}",
+    more=[*data.sources, *data.notes],
+)
+span = str(premium.index[0]), str(premium.index[-1])
+mark = " (stand-in data)" if data.embedded else ""
+label = "stand-in series" if data.embedded else "the publishers' workbooks"
+as_in_paper = not data.embedded and (*span, trim) == ("1926-01", "2010-12", 0.05)
+judged = {
+    name: as_in_paper and name in predictors and key != "eqis"
+    for key, name in PREDICTORS.items()
+}
+
+# The benchmark's history matters only for a predictor that starts after the premium does.
+shorter = [
+    n for n, x in predictors.items() if x.first_valid_index() >= premium.index[0]
+]
+readings = {"unmirrored": results}
+for history in ("full", "shared"):
+    readings[history] = results | {name: run(name, history) for name in shorter}
+
+
+def three_tests(results):
+    rows = {
+        name: {
+            ("In sample", "t"): inside[name].statistic,
+            ("In sample", "p-value"): inside[name].pvalue / 2,
+            ("Mean test", "t"): result.mean.statistic,
+            ("Mean test", "p-value"): result.mean.pvalue,
+            ("Max test", "t"): result.max.statistic,
+            ("Max test", "p-value"): result.max.pvalue,
+        }
+        for name, result in results.items()
     }
-table3 = pd.DataFrame(rows).T
+    return pd.DataFrame(rows).T
+
+
+def reading(table):
+    """The label for a table that `table` makes from one reading's results."""
+    return Fitted(
+        "A historical mean that starts in 1926 in the data, but not in the bootstrap",
+        tried=3,
+        checked="the p-values of Table 3",
+        stated=table(readings["shared"]).reindex(list(judged)),
+    )
+
+
+table3 = three_tests(results)
+pvalues = table3.xs("p-value", axis=1, level=1).rename_axis("Predictor")
+for history in ("full", "shared"):
+    pvalues[history] = [result.mean.pvalue for result in readings[history].values()]
+workbooks = f"the publishers' workbooks, {' to '.join(span)}"
+real = chapter.headline("tests", None if data.embedded else pvalues, data=workbooks)
+pvalues = real.frame
+
+ranked = pvalues.sort_values("Mean test", ascending=False)
+figure, axis = plt.subplots(figsize=(7.5, 1.2 + 0.21 * len(ranked)))
+axis.axvline(0.05, color=GREY, linestyle="--", linewidth=1)
+for test, style in {
+    "In sample": {"marker": "s", "color": GREY, "markerfacecolor": "white"},
+    "Max test": {"marker": "^", "color": ORANGE},
+    "Mean test": {"marker": "o", "color": BLUE},
+}.items():
+    axis.plot(ranked[test], ranked.index, ls="", ms=5, label=test, **style)
+axis.set(xscale="log", xlabel="p-value")
+axis.margins(y=0.03)
+axis.xaxis.set_major_formatter("{x:g}")
+figure.legend(loc="outside upper right", ncols=3)
+chapter.figure(
+    figure,
+    name="tests",
+    source=real,
+    caption="Three tests of each predictor, run as in the paper. Left of the dashed line is "
+    "significant at 5%.",
+    alt="A dot plot of three p-values for each predictor. They rise together down the list, and "
+    "only the first few are below five percent.",
+)
 chapter.compare(
     "Table 3",
     table3.reindex(list(judged)),
-    caption="In-sample and split-invariant tests",
+    caption="In-sample and split-invariant tests" + mark,
     data=label,
     judged=judged,
     tolerance={
@@ -105,39 +164,46 @@ chapter.compare(
         ("In sample", "p-value"): within(0.02),
         ...: for_proportion(reps=reps, paper_reps=9999),
     },
+    trivial=Trivial("statistics of zero and p-values of a half", {"t": 0, ...: 0.5}),
+    fitted=reading(three_tests),
     digits=3,
+    fold=True,
     note="As in the paper, the in-sample p-value is one tail, on the side of the estimate.",
 )
-pvalues = table3.xs("p-value", axis=1, level=1)
-passed = pvalues.index[pvalues["Mean test"] < 0.05]
-ranks = pvalues.rank().corr()["In sample"]
+ranks = table3.xs("p-value", axis=1, level=1).rank().corr()["In sample"]
+chapter.claim(
+    "In-sample tests and the split-invariant tests broadly agree on which predictors work.",
+    None if data.embedded else ranks.min() > 0.5,
+    evidence=f"Over {len(table3)} {'stand-in ' * data.embedded}predictors, the rank correlation with the "
+    f"in-sample p-value is {ranks['Mean test']:.2f} for the mean test and {ranks['Max test']:.2f} for the max",
+)
+passed = pvalues < 0.05
 chapter.glue(
+    basis="In a recorded run on the publishers' workbooks"
+    if real.recorded
+    else "On the publishers' workbooks",
     count=len(pvalues),
-    passed_count=len(passed),
-    passed="; ".join(passed) or "none",
-    passed_max="; ".join(pvalues.index[pvalues["Max test"] < 0.05]) or "none",
-    rank_mean=ranks["Mean test"],
-    rank_max=ranks["Max test"],
+    passed_count=int(passed["Mean test"].sum()) or "none",
+    mended_count=int(passed["full"].sum()),
+    nested_count=int(passed["shared"].sum()),
+    passed=in_words(pvalues.index[passed["Mean test"]]),
+    lost=in_words(pvalues.index[passed["Mean test"] & ~passed["full"]]),
     weaker=int((pvalues["Mean test"] > pvalues["In sample"]).sum()),
 )
 
 # %% [markdown]
-# Significant at 5% on the mean test: {glue:text}`passed`. On the max test:
-# {glue:text}`passed_max`.
+# In the figure, the mean test is significant at 5% for {glue:text}`passed`. The old quarrel between
+# in-sample and out-of-sample evidence largely goes away once no split is singled out.
 #
-# The paper's main claim is that the old quarrel between in-sample and out-of-sample evidence
-# largely goes away once no split is singled out. The rank correlation between the in-sample
-# p-values and those of the mean test is {glue:text}`rank_mean`, and for the max test it is
-# {glue:text}`rank_max`. The mean test gives the larger p-value for {glue:text}`weaker` of the
-# {glue:text}`count` predictors. Some of that is lost power, since early forecasts use little of the
-# data {cite:p}`inouekilian2004`. Some is an unequal contest: the in-sample p-value has been halved
-# after seeing the sign of the slope, whereas the forecasts had to learn the sign.
+# The mean test does give the larger p-value for {glue:text}`weaker` of the {glue:text}`count`
+# predictors. Some of that is lost {term}`power`, since early forecasts use little of the data
+# {cite:p}`inouekilian2004`. Some is an unequal contest: the in-sample p-value has been halved after
+# seeing the sign of the slope, whereas the forecasts had to learn the sign.
 #
-# ## Table 4: could one table of critical values serve?
+# ## One table of critical values would not serve
 #
 # A statistic is **pivotal** if its null distribution is the same whatever the predictor is like. If
-# these two were, we could print their percentiles once and skip the bootstrap. We ask for each
-# percentile within simulation error, the root within 0.01 and the correlation within 0.02.
+# these two were, we could print their percentiles once and skip the bootstrap.
 
 # %% tags=["hide-input"]
 LEVELS = np.array([0.90, 0.95, 0.99])
@@ -150,27 +216,14 @@ def percentiles(result, shift=0):
     return points.set_axis(["Mean test", "Max test"], axis=1).unstack()
 
 
-table4 = pd.DataFrame({name: percentiles(r) for name, r in results.items()}).T
-errors = pd.DataFrame(
-    {name: (percentiles(r, 2) - percentiles(r, -2)) / 4 for name, r in results.items()}
-).T
-for column, key in [("Root", "ols_rho"), ("Correlation", "correlation")]:
-    table4["Predictor", column] = [inside[name].details[key] for name in table4.index]
-chapter.compare(
-    "Table 4",
-    table4.reindex(list(judged)),
-    caption="Percentiles of the two statistics under the null",
-    data=label,
-    judged=judged,
-    tolerance={
-        "Root": within(0.01),
-        "Correlation": within(0.02),
-        ...: for_simulation(errors, reps=reps, paper_reps=9999),
-    },
-    digits=2,
-)
+def null_points(results):
+    table = pd.DataFrame({name: percentiles(r) for name, r in results.items()}).T
+    for column, key in [("Root", "ols_rho"), ("Correlation", "correlation")]:
+        table["Predictor", column] = [inside[name].details[key] for name in table.index]
+    return table
 
-# %% tags=["hide-input"]
+
+table4 = null_points(results)
 figure, axes = plt.subplots(1, 2, figsize=(7.5, 3.1))
 theirs = published("kolev_karapandza", "Table 4")
 correlation = table4["Predictor", "Correlation"]
@@ -193,6 +246,26 @@ chapter.figure(
     caption="One point a predictor. A pivotal statistic would give a flat line.",
     alt="Two scatter plots in which the critical value rises as the correlation nears minus one.",
 )
+errors = pd.DataFrame(
+    {name: (percentiles(r, 2) - percentiles(r, -2)) / 4 for name, r in results.items()}
+).T
+normal = {"90%": 1.282, "95%": 1.645, "99%": 2.326, "Root": 1, "Correlation": 0}
+chapter.compare(
+    "Table 4",
+    table4.reindex(list(judged)),
+    caption="Percentiles of the two statistics under the null" + mark,
+    data=label,
+    judged=judged,
+    tolerance={
+        "Root": within(0.01),
+        "Correlation": within(0.02),
+        ...: for_simulation(errors, reps=reps, paper_reps=9999),
+    },
+    trivial=Trivial("the normal table, a root of one and unrelated shocks", normal),
+    fitted=reading(null_points),
+    digits=2,
+    fold=True,
+)
 ordinary = table4[correlation.abs() < 0.5]
 chapter.glue(
     usual_mean=ordinary["Mean test", "95%"].median(),
@@ -205,13 +278,13 @@ chapter.glue(
 # They are nearly pivotal, except where it matters most. With weakly correlated shocks the 5%
 # critical values are about {glue:text}`usual_mean` for the mean and {glue:text}`usual_max` for the
 # max. For valuation ratios they climb as high as {glue:text}`top_mean` and {glue:text}`top_max`,
-# because the bias of the last chapter is at work in every recursive regression too. The paper
+# because the {term}`Stambaugh bias` is at work in every recursive regression too. The paper
 # offers round numbers for a first look: 1, 1.5 and 2 for the mean at 10%, 5% and 1%, and 2, 2.5 and
 # 3 for the max. Those for the max are too low for the dividend-price ratio. Note also that the
 # dividend yield's critical values are low only because the bootstrap
 # [misses its link to returns](s3a_in_sample.py), which comes a month late.
 #
-# ## Which historical mean?
+# ## The paper's benchmark has a longer history than its model
 #
 # The premium begins decades before some predictors do. The regression can use only the months that
 # have both, but the historical mean could use every return on record. The paper does not say which
@@ -223,13 +296,13 @@ chapter.glue(
 # | `"full"` | All earlier returns too | The same, with the earlier returns resampled among themselves |
 # | `"unmirrored"` | All earlier returns too | The regression's own months |
 #
-# With the longer history the models are **no longer nested**: set the slope to zero, and you get a
+# With the longer history the models are no longer {term}`nested`: set the slope to zero, and you get a
 # different mean from the benchmark's. The gap between the forecasts becomes
 #
 # $$
 # \hat y_{2,t} - \hat y_{1,t} = \underbrace{\hat\beta_{t-1} (x_{t-1} - \bar x)}_{\text{the predictor}}
 #   + \underbrace{\bar y_{\text{short}} - \bar y_{\text{long}}}_{\text{nothing to do with it}} ,
-# $$
+# $$ (eq-gap)
 #
 # and the test gives the predictor credit for both terms. Here is that calculation for the predictor
 # that starts last.
@@ -244,6 +317,12 @@ long_mean = premium.expanding().mean().shift()
 by_hand = oos.clark_west(premium, long_mean, model).statistic
 assert np.isclose(by_hand, result.by_split["statistic"].iloc[0])
 
+shared = readings["shared"][latest].by_split["statistic"].iloc[0]
+print(f"{latest}, from the first split")
+print(
+    f"t-ratio against the long mean: {by_hand:.2f}; against the shared mean: {shared:.2f}"
+)
+
 # %% [markdown]
 # We try all three readings on the predictors that start at least five years late. The paper's
 # statistics can tell us its benchmark, since `"full"` and `"unmirrored"` share one statistic, headed
@@ -252,81 +331,80 @@ assert np.isclose(by_hand, result.by_split["statistic"].iloc[0])
 # %% tags=["hide-input"]
 late = [n for n in predictors if predictors[n].first_valid_index() >= premium.index[60]]
 late = late or [latest]
-readings = {name: {"unmirrored": results[name]} for name in late}
+rows = {}
 for name in late:
-    readings[name] |= {history: run(name, history) for history in ("full", "shared")}
-
-paper3, rows = published("kolev_karapandza", "Table 3"), {}
-for name, by in readings.items():
+    by = {history: found[name] for history, found in readings.items()}
+    short_null, long_null = (
+        by[history].draws["mean"] for history in ("unmirrored", "full")
+    )
     rows[name] = {
-        ("Statistic", "Shared"): by["shared"].mean.statistic,
-        ("Statistic", "Long"): by["full"].mean.statistic,
-        ("Statistic", "Paper"): paper3.at[name, "Mean test / t"],
-        ("5% point", "Unmirrored"): by["unmirrored"].draws["mean"].quantile(0.95),
-        ("5% point", "Full"): by["full"].draws["mean"].quantile(0.95),
-        ("5% point", "Paper"): theirs.at[name, "Mean test / 95%"],
+        "Shared": by["shared"].mean.statistic,
+        "Long": by["full"].mean.statistic,
+        "Unmirrored": short_null.quantile(0.95),
+        "Full": long_null.quantile(0.95),
+        # How often the unmirrored 5% test rejects in the mirrored bootstrap's null world
+        "Size": (long_null > short_null.quantile(0.95)).mean(),
     }
-evidence = pd.DataFrame(rows).T
-chapter.table(
-    evidence,
-    caption="The mean test for late starters" + mark,
-    digits=2,
-    note="These series start late only among the stand-ins, so the paper's figures for them "
-    "say nothing about its method."
-    if data.embedded
-    else "Our equity share is a moving average of the paper's, so its statistic cannot match."
-    * (PREDICTORS["eqis"] in late),
-)
-chapter.table(
-    pd.DataFrame(
-        {
-            name: {
-                (f"{test.title()} test", history.title()): getattr(result, test).pvalue
-                for test in ("mean", "max")
-                for history, result in by.items()
-            }
-            for name, by in readings.items()
-        }
-    ).T,
-    caption="p-values under each reading" + mark,
-)
+points = pd.DataFrame(rows).T.rename_axis("Predictor")
+real = chapter.headline("history", None if data.embedded else points, data=workbooks)
 
-# How often would the unmirrored 5% test reject in the mirrored bootstrap's null world?
-sizes = [
-    (by["full"].draws["mean"] > by["unmirrored"].draws["mean"].quantile(0.95)).mean()
-    for by in readings.values()
-]
-mirrored = {name: run(name, "full").mean.pvalue for name in passed}
-nested = [
-    (readings[name]["shared"] if name in late else run(name, "shared"))
-    if x.first_valid_index() >= premium.index[0]
-    else results[name]
-    for name, x in predictors.items()
-]
-points = evidence["5% point"]
-gaps = points.sub(points["Paper"], axis=0).abs().mean()
+panels = {
+    "The mean statistic": (
+        ["Shared", "Long"],
+        published("kolev_karapandza", "Table 3")["Mean test / t"],
+    ),
+    "Its 5% critical value": (["Full", "Unmirrored"], theirs["Mean test / 95%"]),
+}
+figure, axes = plt.subplots(
+    1, 2, sharey=True, figsize=(7.5, 1.5 + 0.28 * len(real.frame))
+)
+evidence = {}
+for axis, (title, (columns, printed)) in zip(axes, panels.items(), strict=True):
+    found = evidence[title] = real.frame[columns].assign(Paper=printed)
+    axis.plot(found.iloc[:, 0], found.index, "^", color=ORANGE, label=columns[0])
+    axis.plot(found.iloc[:, 1], found.index, "o", color=BLUE, label=columns[1])
+    axis.plot(found["Paper"], found.index, "|", color="black", ms=14, label="The paper")
+    axis.set_title(title)
+    axis.margins(y=0.12)
+    axis.legend(
+        loc="upper center",
+        bbox_to_anchor=(0.5, -0.13),
+        ncols=3,
+        handletextpad=0,
+        columnspacing=0.6,
+    )
+axes[0].invert_yaxis()
+chapter.figure(
+    figure,
+    name="history",
+    source=real,
+    caption="The predictors that start late, under each reading. Our equity share is a moving "
+    "average of the paper's, so its statistic cannot match.",
+    alt="Two dot plots. The paper's statistics lie on those of the long history, and its critical "
+    "values on those of the unmirrored bootstrap.",
+)
+evidence["p-value"] = pvalues.loc[
+    real.frame.index, ["Mean test", "full", "shared"]
+].set_axis(["Unmirrored", "Full", "Shared"], axis=1)
+chapter.table(
+    pd.concat(evidence, axis=1).drop(columns="Its 5% critical value", level=0),
+    caption="The mean test for late starters",
+    digits={"p-value": 3, ...: 2},
+    source=real,
+)
+low, high = (f"{size:.0%}" for size in real.frame["Size"].agg(["min", "max"]))
 chapter.glue(
-    gaps=f"The paper's 5% points are on average {gaps['Unmirrored']:.2f} from our unmirrored "
-    f"ones, and {gaps['Full']:.2f} from the mirrored."
-    if as_in_paper
-    else "This build has other data or another design, so its tables are no evidence on that.",
-    nested_count=sum(test.mean.pvalue < 0.05 for test in nested),
-    size_low=f"{min(sizes):.0%}",
-    size_high=f"{max(sizes):.0%}",
-    mended_count=sum(p < 0.05 for p in mirrored.values()),
-    lost="; ".join(name for name, p in mirrored.items() if p >= 0.05) or "none",
-    tally=chapter.tally(),
+    sizes=low if low == high else f"between {low} and {high}", tally=chapter.tally()
 )
 
 # %% [markdown]
-# On the publishers' workbooks the paper's statistics are those of the long history, but its critical
-# values are those of the unmirrored bootstrap. So the published p-values appear to compare one
-# statistic with the null distribution of another. {glue:text}`gaps`
+# On the paper's sample its statistics are those of the long history, but its critical values are
+# those of the unmirrored bootstrap. So the published p-values appear to compare one statistic with
+# the null distribution of another.
 #
 # What does that cost? In the mirrored bootstrap's world, where the predictor is useless, the
-# unmirrored "5%" test rejects between {glue:text}`size_low` and {glue:text}`size_high` of the time,
-# depending on the predictor. Predictors that pass the mean test as published, but not once the
-# bootstrap is mirrored: {glue:text}`lost`.
+# unmirrored "5%" test rejects {glue:text}`sizes` of the time. Mirroring the bootstrap takes away the
+# significance of {glue:text}`lost`.
 #
 # Both `"full"` and `"shared"` are valid tests, and they can disagree, because the first carries the
 # extra noise of two different means. The question was whether the *predictor* helps, so the library
@@ -336,17 +414,26 @@ chapter.glue(
 #
 # In this build {glue:text}`tally`.
 #
-# - **The benchmark's history** is our inference, chosen from three readings because it matches.
-# - **The last two columns of Table 4.** Its roots should be those of the paper's own Table 2, and are
+# - **The benchmark's history** is our inference, chosen from three readings because it matches. The
+#   count "as the paper states it" under each table uses `"shared"`.
+# - **The last two columns of its Table 4.** The roots should be those of its own Table 2, and are
 #   not: 0.98 against 1.00 for the long-term yield, and 0.61 against 0.67 for first-day returns. On
-#   the workbooks ours agree with Table 2. The correlations are off by similar amounts. The second
-#   exercise tests a guess that would explain both.
+#   the workbooks ours agree with Table 2. The correlations are off by similar amounts.
+#   [Exercise #](#exercise-2) tests a guess that would explain both.
 # - **Stock variance** has been revised, which changes its statistics but hardly its percentiles.
 #   Smaller revisions, as to net equity expansion, can tip a p-value over its tolerance, which allows
 #   for simulation error alone.
 # - **Chance.** A few of the simulated cells may fall outside three standard errors, and one unlucky
 #   set of draws moves several of a predictor's cells together. On the 2012 workbook, the default
 #   seed does this to the book-to-market ratio. Its gaps close with `reps=100000`.
+#
+# ## Takeaways
+#
+# - Tests over all splits tell much the same story as the in-sample regression: few predictors work.
+# - Their critical values depend on the predictor, so bootstrap each one.
+# - Give the benchmark and the model the same months. Otherwise, by {eq}`eq-gap`, the predictor gets
+#   credit for a difference between two means.
+# - A bootstrap must repeat everything that was done to the data, the benchmark included.
 #
 # ## Exercises
 #
@@ -355,7 +442,7 @@ chapter.glue(
 # unchanged, and run the mirrored test again.
 
 # %% [markdown] tags=["solution"]
-# Under the null, the second term of the gap adds
+# Under the null, the second term of {eq}`eq-gap` adds
 # $2[\operatorname{Var}(\bar y_{\text{long}}) - \operatorname{Cov}(\bar y_{\text{long}}, \bar y_{\text{short}})]$
 # to the expected value of $f_t$. That is zero if returns always have the same variance, and positive
 # if the early ones are the wilder. Calming them should therefore bring the mirrored critical values
@@ -379,8 +466,8 @@ chapter.table(
 )
 
 # %% [markdown]
-# **2.** Perhaps the roots in Table 4 were estimated on a *bootstrap* sample, such as the last one
-# left in memory, and not on the data. Test that guess with the paper's Tables 1, 2 and 4 alone.
+# **2.** Perhaps the roots in the paper's Table 4 were estimated on a *bootstrap* sample, such as the last one
+# left in memory, and not on the data. Test that guess with its own printed numbers alone.
 
 # %% [markdown] tags=["solution"]
 # In a bootstrap sample the estimated root has a mean of about $\hat\rho - (1 + 3\hat\rho)/T$ and a

@@ -11,10 +11,8 @@
 #
 # **A single p-value hides when the evidence arose. What does the whole record look like?** A
 # researcher who is free to pick the split can report either verdict, at 5%, for
-# {glue:text}`either` of {glue:text}`count` predictors. The number that are significant at every
-# split is {glue:text}`always`.
-#
-# This chapter covers section 3.4 and Figure 2 of {cite:t}`kolev2017`.
+# {glue:text}`either` of {glue:text}`count` predictors, and {glue:text}`always` significant at every
+# split. Drawing the whole curve, as {cite:t}`kolev2017` propose, lets the reader see that.
 #
 # :::{admonition} Data
 # {glue:text}`data`
@@ -45,22 +43,19 @@ from outofsample.report.style import BLUE, GREY, ORANGE, RED, SKY
 
 chapter = Chapter("kolev_karapandza", profile=profile, scheduler=scheduler)
 reps = chapter.pick(reps, quick=1999, book=9999, paper=9999)
-data = load_equity_premium(start=start, end=end, data_dir=data_dir)
-premium, predictors = data.premium, data.predictors
-mark = " (stand-in data)" if data.embedded else ""
-chapter.data(
-    *data.sources, *data.notes, sample=f"{premium.index[0]} to {premium.index[-1]}"
-)
 
 # %% [markdown]
-# ## How to read a curve of splits
+# ## Every split is a study of its own
 #
-# The bootstrap of the [first chapter](s2_every_split.py) yields a t-ratio for every split in every
+# The bootstrap of [Chapter #](s2_every_split.py) yields a t-ratio for every {term}`split` in every
 # sample, so each split gets a p-value of its own at no extra cost. They are in `by_split`, with the
-# out-of-sample $R^2$.
-
+# {term}`out-of-sample R²`.
 
 # %%
+data = load_equity_premium(start=start, end=end, data_dir=data_dir, minimum=61)
+premium, predictors = data.premium, data.predictors
+
+
 def by_split(key, history="shared"):
     return oos.split_invariant(
         premium, predictors[key], trim=trim, reps=reps, seed=seed, history=history
@@ -68,6 +63,8 @@ def by_split(key, history="shared"):
 
 
 curves = {key: by_split(key) for key in predictors}
+print("The dividend-price ratio, at every tenth year's split")
+print(curves["dp"][["r_squared", "statistic", "pvalue"]].iloc[::120].round(3))
 
 # %% [markdown]
 # Any one row is an ordinary out-of-sample study. We check the middle one by doing that study.
@@ -81,10 +78,107 @@ r_squared = 1 - ((y - model) ** 2).sum() / ((y - benchmark)[model.index] ** 2).s
 
 row = curves["dp"].loc[split]
 assert np.isclose(row["r_squared"], r_squared)
-assert np.isclose(row["statistic"], oos.clark_west(y, benchmark, model).statistic)
+ratio = oos.clark_west(y, benchmark, model).statistic
+assert np.isclose(row["statistic"], ratio)
+print(f"Forecasting from {split}: R² {r_squared:.2%}, t-ratio {ratio:.2f}")
 
 # %% [markdown]
-# Four things are easy to get wrong in the pictures that follow.
+# ## The split can decide the verdict
+#
+# Each row below is a predictor, and each thin stripe is one study of it.
+
+
+# %% tags=["hide-input"]
+def years(index):
+    return index.year + (index.month - 1) / 12
+
+
+def heat_map(pvalues, mark, **details):
+    limits, rows = years(pvalues.index)[[0, -1]], pvalues.shape[1]
+    shades = ["#03304B", BLUE, "#A9D6F2", "#E9E9E9"]
+    figure, axis = plt.subplots(figsize=(7.5, 1.2 + 0.21 * rows))
+    axis.imshow(
+        pvalues.T,
+        cmap=ListedColormap(shades),
+        norm=BoundaryNorm([0, 0.01, 0.05, 0.10, 1.01], 4),
+        extent=(*limits, rows, 0),
+        aspect="auto",
+        interpolation="nearest",
+    )
+    axis.hlines(range(rows + 1), *limits, color="white", linewidth=2)
+    axis.set_yticks(np.arange(rows) + 0.5, [PREDICTORS[key] for key in pvalues])
+    axis.tick_params(axis="y", length=0)
+    axis.grid(False)
+    axis.set_xlabel("Date of the first forecast" + mark)
+    keys = ["p < 0.01", "p < 0.05", "p < 0.10", "Not significant"]
+    handles = [Patch(color=c, label=key) for c, key in zip(shades, keys, strict=True)]
+    figure.legend(handles=handles, loc="outside upper right", ncols=4)
+    chapter.figure(
+        figure,
+        caption="Does this predictor forecast stock returns better than their historical mean? "
+        "The answer depends on the date at which forecasting starts. Each stripe is the p-value "
+        f"for one such split{mark}; white means that the predictor has no split there.",
+        alt="A heat map with one row a predictor and one column a split date, shaded by p-value.",
+        **details,
+    )
+
+
+chapter.data(
+    data.summary,
+    "Results marked as recorded are from the publishers' workbooks" * data.embedded,
+    sample=f"{premium.index[0]} to {premium.index[-1]}",
+    more=[*data.sources, *data.notes],
+)
+mark = " (stand-in data)" if data.embedded else ""
+pvalues = pd.DataFrame({key: curve["pvalue"] for key, curve in curves.items()})
+pvalues = pvalues.reindex(pd.period_range(pvalues.index.min(), pvalues.index.max()))
+real = chapter.headline(
+    "splits",
+    None if data.embedded else pvalues.iloc[::6].round(3).rename_axis("Split"),
+    data=f"the publishers' workbooks, {premium.index[0]} to {premium.index[-1]}, at two splits a year",
+)
+if real.recorded:
+    heat_map(
+        real.frame.set_axis(pd.PeriodIndex(real.frame.index, freq="M")),
+        "",
+        name="splits",
+        source=real,
+    )
+heat_map(pvalues, mark, name="" if real.recorded else "splits")
+
+share = (pvalues < 0.05).sum() / pvalues.count()
+early, middle = pvalues.loc[:"1973-12"], pvalues.loc["1976-01":"1994-12"]
+either, always = int(((share > 0) & (share < 1)).sum()), int((share == 1).sum())
+chapter.claim(
+    "The choice of split can decide whether a predictor is significant.",
+    either > always,
+    evidence=f"At 5%, {either} of {len(share)} {'stand-in ' * data.embedded}predictors are significant "
+    f"at some splits and not at others, and {always or 'none'} at all of them",
+)
+chapter.glue(
+    count=len(share),
+    always=f"{always or 'none'} {'are' if always > 1 else 'is'}",
+    either=either or "none",
+    has_sentiment=bool({"pdnd", "nipo", "ripo", "turn", "cefd", "eqis"} & set(curves)),
+    early=f"{(early < 0.05).sum().sum() / max(early.count().sum(), 1):.1%}",
+    middle=f"{(middle < 0.05).sum().sum() / max(middle.count().sum(), 1):.1%}",
+)
+
+# %% [markdown]
+# Read down a column to see what a study with that split would have found. The paper singles out the
+# two decades from the mid-1970s as a time when almost nothing works. In this build's data,
+# {glue:text}`early` of the
+# cells up to 1973 are significant at 5%, against {glue:text}`middle` of those from 1976 to 1994.
+#
+# ## When each predictor earned its record
+#
+# Each predictor has a row, with its $R^2$ on the left and its p-value on the right. The p-value
+# axis is logarithmic and upside down, so that in both panels **higher is better for the
+# predictor**, and shading marks a win: a positive $R^2$, or a p-value below 5%. Solid lines compare
+# nested models. For a predictor that starts late, a dashed line adds
+# [the paper's version](s3b_invariant_tests.py), with the longer historical mean.
+#
+# Four things are easy to get wrong in these pictures.
 #
 # - **A point describes the future, not the present.** The value at 1970 scores all forecasts from
 #   1970 to the end. If the evidence vanishes as the split moves through 1974, it is because 1974
@@ -96,67 +190,6 @@ assert np.isclose(row["statistic"], oos.clark_west(y, benchmark, model).statisti
 # - **The two measures answer different questions.** The p-value asks whether the true slope is
 #   zero. The $R^2$ asks whether the *estimated* model beat the mean. A real but faint predictor can
 #   have a small p-value and a negative $R^2$.
-#
-# ## All of them at a glance
-
-
-# %% tags=["hide-input"]
-def years(index):
-    return index.year + (index.month - 1) / 12
-
-
-pvalues = pd.DataFrame({key: curve["pvalue"] for key, curve in curves.items()})
-pvalues = pvalues.reindex(pd.period_range(pvalues.index.min(), pvalues.index.max()))
-limits = years(pvalues.index)[[0, -1]]
-shades = ["#03304B", BLUE, "#A9D6F2", "#E9E9E9"]
-figure, axis = plt.subplots(figsize=(7.5, 1.4 + 0.23 * len(curves)))
-axis.imshow(
-    pvalues.T,
-    cmap=ListedColormap(shades),
-    norm=BoundaryNorm([0, 0.01, 0.05, 0.10, 1.01], 4),
-    extent=(*limits, len(curves), 0),
-    aspect="auto",
-    interpolation="nearest",
-)
-axis.hlines(range(len(curves) + 1), *limits, color="white", linewidth=2)
-axis.set_yticks(np.arange(len(curves)) + 0.5, [PREDICTORS[key] for key in curves])
-axis.tick_params(axis="y", length=0)
-axis.grid(False)
-axis.set_xlabel("Date of the first forecast" + mark)
-keys = ["p < 0.01", "p < 0.05", "p < 0.10", "Not significant"]
-handles = [
-    Patch(color=shade, label=key) for shade, key in zip(shades, keys, strict=True)
-]
-figure.legend(handles=handles, loc="outside upper right", ncols=4)
-chapter.figure(
-    figure,
-    caption="Does this predictor forecast stock returns better than their historical mean? "
-    "The answer depends on the date at which forecasting starts. Each stripe is the p-value "
-    f"for one such split{mark}; white means that the predictor has no split there.",
-    alt="A heat map with one row a predictor and one column a split date, shaded by p-value.",
-)
-share = (pvalues < 0.05).sum() / pvalues.count()
-early, middle = pvalues.loc[:"1973-12"], pvalues.loc["1976-01":"1994-12"]
-chapter.glue(
-    count=len(share),
-    always=int((share == 1).sum()) or "zero",
-    either=int(((share > 0) & (share < 1)).sum()),
-    early=f"{(early < 0.05).sum().sum() / max(early.count().sum(), 1):.1%}",
-    middle=f"{(middle < 0.05).sum().sum() / max(middle.count().sum(), 1):.1%}",
-)
-
-# %% [markdown]
-# Read down a column to see what a study with that split would have found. The paper singles out the
-# two decades from the mid-1970s as a time when almost nothing works. Here {glue:text}`early` of the
-# cells up to 1973 are significant at 5%, against {glue:text}`middle` of those from 1976 to 1994.
-#
-# ## Figure 2
-#
-# Each predictor has a row, with its $R^2$ on the left and its p-value on the right. The p-value
-# axis is logarithmic and upside down, so that in both panels **higher is better for the
-# predictor**, and shading marks a win: a positive $R^2$, or a p-value below 5%. Solid lines compare
-# nested models. For a predictor that starts late, a dashed line adds
-# [the paper's version](s3b_invariant_tests.py), with the longer historical mean.
 #
 # ### Valuation ratios
 #
@@ -206,7 +239,7 @@ def draw(family, keys):
     figure.supxlabel("Date of the first forecast" + mark, fontsize=10, y=0.05 / height)
     chapter.figure(
         figure,
-        caption=f"Figure 2, {family.lower()}. Each R² panel has its own scale.",
+        caption=f"{family}, as in the paper's Figure 2. Each R² panel has its own scale.",
         alt="Out-of-sample R-squared and p-value against the split date for: "
         + ", ".join(PREDICTORS[key] for key in keys),
     )
@@ -233,20 +266,25 @@ draw("Rates, credit and inflation", ["tbl", "lty", "ltr", "tms", "dfy", "dfr", "
 # %% tags=["hide-input"]
 draw("Measures from the stock market", ["ntis", "svar", "csp"])
 
-# %% [markdown]
+# %% [markdown] tags=["unless-has_sentiment"]
+# The measures of sentiment are left out. They need the Baker-Wurgler workbook, which
+# [`outofsample data fetch`](../../book/guide/data.md) downloads.
+
+# %% [markdown] tags=["if-has_sentiment"]
 # ### Sentiment
 #
 # These series come from the Baker-Wurgler workbook and start around 1960 or later, so this is where
 # the choice of historical mean matters most. The equity share is a twelve-month average, and not
 # the paper's monthly series.
 
-# %% tags=["hide-input"]
+# %% tags=["hide-input", "if-has_sentiment"]
 draw("Sentiment", ["pdnd", "nipo", "ripo", "turn", "cefd", "eqis"])
 
 # %% [markdown]
-# ## The curves in numbers
+# ## The best and the worst that could be reported
 #
-# The paper describes each curve in a sentence or two. This table gives the same account in figures.
+# The last two columns are what a determined believer, and a determined sceptic, could publish from
+# the same forecasts.
 
 # %% tags=["hide-input"]
 rows = {}
@@ -269,11 +307,19 @@ chapter.table(
 # %% [markdown]
 # ## Where we depart from the paper
 #
-# - The paper prints no numbers for Figure 2, so nothing here goes on the scorecard. The means and
-#   maxima of the underlying t-ratios are judged in [Table 3](s3b_invariant_tests.py).
+# - The paper prints no numbers for its curves, so no cell is judged here. The means and
+#   maxima of the underlying t-ratios are judged in [Chapter #](s3b_invariant_tests.py).
 # - The paper speaks of a predictor losing its power at the date where its curve falls away. We read
-#   that date as the last time it did well, for the reason given at the top.
+#   that date as the last time it did well, since a point scores what comes after it.
 # - The heat map and the table are additions, and use nested models throughout.
+#
+# ## Takeaways
+#
+# - Show the result at every split. For many predictors, one date gives a discovery and another a failure.
+# - A curve falls just *after* a good spell, because that spell has stopped being counted.
+# - A long run of significant splits may be one episode, counted many times.
+# - A small p-value says that the slope is not zero, and a positive $R^2$ that the forecast was better.
+#   Report both.
 #
 # ## Exercises
 #
@@ -310,8 +356,8 @@ chapter.figure(
 # %% [markdown] tags=["solution"]
 # Each cell has a 5% chance of being significant, but a row has hundreds of cells, so far more than
 # 5% of the rows have one. The shuffles also differ a good deal, because both neighbouring splits and
-# similar predictors err together. Counting dark cells is therefore no test; the
-# [next chapter](s3d_data_mining.py) builds one.
+# similar predictors err together. Counting dark cells is therefore no test;
+# [Chapter #](s3d_data_mining.py) builds one.
 
 # %% tags=["solution"]
 rng, counts = np.random.default_rng(seed), {"The data": (share > 0).sum()}

@@ -12,9 +12,8 @@
 # **For a predictor as awkward as the dividend-price ratio, does a test at 5% reject a true null 5%
 # of the time?** With the bootstrap, the mean test rejects {glue:text}`size_mean` of the time and the
 # max test {glue:text}`size_max`. Two rival tests that take their critical values from a table
-# reject {glue:text}`size_enc_mean` and {glue:text}`size_enc_max`.
-#
-# This chapter covers section 4 and Tables 6 to 9 of {cite:t}`kolev2017`.
+# reject {glue:text}`size_enc_mean` and {glue:text}`size_enc_max`. The experiments are those of
+# {cite:t}`kolev2017`, and one more that they could not afford.
 #
 # :::{admonition} Data
 # {glue:text}`data`
@@ -24,8 +23,8 @@
 profile = "book"  # quick, book or paper
 scheduler = ""  # address of a Dask cluster; empty means threads on this machine
 seed = 0
-reps = None  # paths in Experiments 2 and 4; None lets the profile choose
-nested_reps = None  # paths, and bootstrap samples for each, in Experiments 1 and 3
+reps = None  # paths with fixed critical values; None lets the profile choose
+nested_reps = None  # paths, and bootstrap samples for each, in the first design
 ideal_reps = None  # the same for the experiment that the paper could not afford
 months = 1020  # T
 rho = 0.9931  # the predictor's persistence
@@ -44,6 +43,7 @@ import outofsample as oos
 from outofsample.errors import InputError
 from outofsample.parallel import replicate
 from outofsample.report.chapter import Chapter
+from outofsample.report.scorecard import Trivial
 from outofsample.report.style import BLUE, GREEN, GREY, ORANGE, RED
 from outofsample.report.tolerances import for_proportion, for_simulation
 
@@ -51,29 +51,29 @@ chapter = Chapter("kolev_karapandza", profile=profile, scheduler=scheduler)
 reps = chapter.pick(reps, quick=2000, book=10_000, paper=10_000)
 nested_reps = chapter.pick(nested_reps, quick=300, book=300, paper=300)
 ideal_reps = chapter.pick(ideal_reps, quick=199, book=999, paper=999)
-chapter.data("Simulated throughout, from the paper's fit to the dividend-price ratio")
+chapter.data(
+    "Simulated throughout, from the paper's fit to the dividend-price ratio", more=[]
+)
 design = (months, rho, correlation, slope, trim)
 as_in_paper = design == (1020, 0.9931, -0.9768, 0.0087, 0.15)
 if not abs(rho) < 1:
     raise InputError(f"rho must lie between -1 and 1, not {rho}")
-SIZES = np.array([0.10, 0.05, 0.01])
-COLUMNS = ["10%", "5%", "1%"]
 
 # %% [markdown]
-# ## Why there is a doubt
+# ## The bootstrap's world is too tame
 #
-# The bootstrap imitates the world with an *estimated* root, and we
-# [have seen](s3a_in_sample.py) that the estimate is too low. Its world is therefore a little
+# The {term}`bootstrap` imitates the world with an *estimated* root, and
+# [Chapter #](s3a_in_sample.py) showed that the estimate is too low. Its world is therefore a little
 # better behaved than the real one, and its critical values may be too small. To find out, we build
 # a world in which we know the truth:
 #
 # $$
 # y_t = \alpha + \beta x_{t-1} + u_t, \qquad x_t = -0.024 + 0.9931\, x_{t-1} + w_t ,
-# $$
+# $$ (eq-world)
 #
 # with normal shocks whose standard deviations are 0.0557 and 0.0565 and whose correlation is
-# −0.9768. With $\beta = 0$ the share of rejections is the test's **size**, and with
-# $\beta = 0.0087$, the estimate from the data, it is its **power**. No statistic here depends on the
+# −0.9768. With $\beta = 0$ the share of rejections is the test's {term}`size`, and with
+# $\beta = 0.0087$, the estimate from the data, it is its {term}`power`. No statistic here depends on the
 # two intercepts, so the code leaves them out.
 
 
@@ -91,14 +91,31 @@ def paths(experiment, first, last, slope, rho=rho, correlation=correlation):
     return y, x
 
 
+y, x = paths(0, 0, 1, slope=0)
+figure, axes = plt.subplots(2, sharex=True, figsize=(7.5, 3))
+for axis, values, label in zip(
+    axes, [y[0], x[0]], ["Premium", "Predictor"], strict=True
+):
+    axis.plot(values, linewidth=0.7)
+    axis.set_ylabel(label)
+axes[1].set_xlabel("Month")
+chapter.figure(
+    figure,
+    caption="One simulated path on which the predictor is useless. It crosses its mean only a few times.",
+    alt="A noisy premium above a predictor that wanders in long, slow swings.",
+)
+
 # %% [markdown]
-# ## Experiments 1 and 3: a bootstrap on every path
+# ## A bootstrap on every path rejects a little too often
 #
 # Treat each path as if it were the data: compute its two statistics, bootstrap it, and see whether
-# the statistics pass that path's own critical values.
-
+# the statistics pass that path's own critical values. We do this for paths from {eq}`eq-world` with
+# the slope at zero, and again with the predictor working.
 
 # %%
+SIZES, COLUMNS = np.array([0.10, 0.05, 0.01]), ["10%", "5%", "1%"]
+
+
 def bootstrap_every_path(experiment, slope, count):
     """Shape (paths, 2 tests, 4): the statistic, then its 10%, 5% and 1% critical values."""
 
@@ -121,6 +138,11 @@ def bootstrap_every_path(experiment, slope, count):
 
 under_null = bootstrap_every_path(1, 0, nested_reps)
 under_alternative = bootstrap_every_path(3, slope, nested_reps)
+for name, outcome in [("Useless", under_null), ("Working", under_alternative)]:
+    mean, largest = (outcome[:, :, 0] > outcome[:, :, 2]).mean(axis=0)
+    print(
+        f"{name} predictor, rejections at 5%: mean test {mean:.1%}, max test {largest:.1%}"
+    )
 
 # %% [markdown]
 # Every figure in this chapter is simulated, so a replication means agreement within three standard
@@ -131,10 +153,19 @@ under_alternative = bootstrap_every_path(3, slope, nested_reps)
 TESTS = ["Mean test", "Max test"]
 RATE, AVERAGE = "Rejection rate", "Critical value, average"
 SPREAD = "Critical value, std. dev."
+EASY = {
+    RATE: SIZES,
+    SPREAD: np.zeros(3),
+}  # and for a critical value, the normal table's
 
 
 def as_table(rows):
     return pd.DataFrame(rows, index=COLUMNS).T
+
+
+def trivial(table):
+    rows = {row: EASY.get(row[1], [1.282, 1.645, 2.326]) for row in table.index}
+    return Trivial("the nominal size and the normal table", as_table(rows))
 
 
 def summarise(outcome):
@@ -165,6 +196,7 @@ def show_nested(number, outcome, caption):
             RATE: for_proportion(reps=nested_reps, paper_reps=300),
             ...: for_simulation(errors, reps=nested_reps, paper_reps=300),
         },
+        trivial=trivial(table),
         digits=3,
     )
 
@@ -176,15 +208,15 @@ show_nested(8, under_alternative, "Power")
 # The critical values are much the same in the two tables, as they should be: the bootstrap imposes
 # the null whether or not the path obeys it.
 #
-# ## Experiments 2 and 4: many paths, fixed critical values
+# ## Tabulated critical values reject too often
 #
 # To afford more paths, the paper stops bootstrapping each one and uses the *average* critical values
-# of Table 6 for all. It also brings in a rival. {cite:t}`rossiinoue2012` take the mean and the max
+# above for all. It also brings in a rival. {cite:t}`rossiinoue2012` take the mean and the max
 # over splits of another statistic for nested models {cite:p}`clarkmccracken2001`,
 #
 # $$
 # \text{ENC-NEW}_\tau = P \, \frac{\sum_{t \ge \tau} e_{1,t} (e_{1,t} - e_{2,t})}{\sum_{t \ge \tau} e_{2,t}^2},
-# $$
+# $$ (eq-enc-new)
 #
 # and tabulate critical values from its limit for a stationary predictor. Their table starts at a
 # trim of 15%, which is why this chapter does too.
@@ -213,29 +245,34 @@ def many_paths(experiment, count, **design):
     return replicate(some, count, chunk=250)
 
 
-# On the first paths of Experiment 1, these are the library's statistics.
+# On the first paths above, these are the library's statistics.
 assert np.allclose(many_paths(1, 2, slope=0)[:, :2], under_null[:2, :, 0])
 
 null, alternative = many_paths(2, reps, slope=0), many_paths(4, reps, slope=slope)
 tabulated = np.array([[0.862, 1.456, 2.862], [2.043, 3.064, 5.620]])  # Rossi and Inoue
 critical = np.vstack([under_null[:, :, 1:].mean(axis=0), tabulated])
 
-# %% [markdown]
-# The tabulated values are part of the rival tests' definition, so the rejection rates use them as
-# printed. To check them, we simulate the case that they are meant for, a predictor with no
-# persistence and no correlation, and show its percentiles in the rows headed "Critical value".
-
-# %%
-textbook = many_paths(5, reps, slope=0, rho=0, correlation=0)
-
-# %% tags=["hide-input"]
-RIVALS = ["Mean ENC-NEW", "Max ENC-NEW"]
-NAMES = TESTS + RIVALS
+NAMES = ["Mean test", "Max test", "Mean ENC-NEW", "Max ENC-NEW"]
 
 
 def rejections(statistics, points):
     rates = (statistics[:, :, None] > points).mean(axis=0)
     return pd.DataFrame(rates, index=NAMES, columns=COLUMNS)
+
+
+print("Rejections of a true null", rejections(null, critical).round(3), sep="\n")
+
+# %% [markdown]
+# The tabulated values are part of the rival tests' definition, so the rejection rates use them as
+# printed. To check them, we simulate the case that they are meant for, a predictor with no
+# persistence and no correlation, where they should give the nominal size.
+
+# %%
+textbook = many_paths(5, reps, slope=0, rho=0, correlation=0)
+print(rejections(textbook, critical).iloc[2:].round(3))
+
+# %% tags=["hide-input"]
+RIVALS = ["Mean ENC-NEW", "Max ENC-NEW"]
 
 
 def show_many(number, statistics, caption, repeated):
@@ -272,15 +309,26 @@ def show_many(number, statistics, caption, repeated):
             ),
             ...: for_simulation(nested_errors, reps=nested_reps, paper_reps=300),
         },
+        trivial=trivial(as_table(rows)),
         digits=3,
+        fold=True,
     )
 
 
 show_many(7, null, "Size", [AVERAGE])
 show_many(9, alternative, "Power", [AVERAGE, SPREAD])
 
+sizes = rejections(null, critical)["5%"]
+chapter.claim(
+    "Rival tests with tabulated critical values reject too often when the predictor is persistent.",
+    (sizes[RIVALS] > 0.05 + 3 * np.sqrt(0.05 * 0.95 / reps)).all()
+    if as_in_paper
+    else None,
+    evidence=f"At a nominal 5% they reject {sizes.iloc[2]:.1%} and {sizes.iloc[3]:.1%} of {reps:,} true nulls",
+)
+
 # %% [markdown]
-# The rivals seem the more powerful, but a test that rejects too often under the null has a head
+# The rivals of {eq}`eq-enc-new` seem the more powerful, but a test that rejects too often under the null has a head
 # start. The fair comparison gives each statistic its true critical values, which we know here from
 # the null paths.
 
@@ -290,7 +338,6 @@ fair = rejections(alternative, exact)
 chapter.table(fair, caption="Power when every test has the right size (simulated)")
 
 # %% tags=["hide-input"]
-sizes = rejections(null, critical)["5%"]
 chapter.glue(
     size_enc_mean=f"{sizes['Mean ENC-NEW']:.1%}",
     size_enc_max=f"{sizes['Max ENC-NEW']:.1%}",
@@ -302,7 +349,6 @@ chapter.glue(
     scale="in full"
     if ideal_reps >= 999
     else f"reduced to {ideal_reps} by {ideal_reps} in this build; the book profile runs it in full",
-    samples=2 * ideal_reps**2,
 )
 
 # %% [markdown]
@@ -310,7 +356,7 @@ chapter.glue(
 # mean t-ratio {glue:text}`fair_t`. The paper sets the rivals' advantage aside because of their size.
 # In this simulation the advantage {glue:text}`fair_verdict`.
 #
-# ## The experiment that the authors wanted
+# ## A larger experiment shows that the excess is real
 #
 # Neither design is quite what we need. The first tests the real procedure on too few paths. The
 # second has enough paths, but tests a procedure that nobody can use, since in practice the critical
@@ -325,6 +371,9 @@ ideal = {
     "Power": bootstrap_every_path(7, slope, ideal_reps),
 }
 seconds = time.perf_counter() - began
+print(
+    f"{2 * ideal_reps**2:,} bootstrap samples, each scored at every split, in {seconds:.1f} s"
+)
 
 # %% tags=["hide-input"]
 rates = pd.concat({k: summarise(v)[0].xs(RATE, level=1) for k, v in ideal.items()})
@@ -365,26 +414,31 @@ chapter.figure(
     alt="Rejection rates of the two bootstrap tests and the two tabulated tests at three "
     "nominal sizes.",
 )
+at_five = rates.loc["Size", "5%"]
+chapter.claim(
+    "The bootstrap's mean and max tests have about the right size.",
+    (abs(at_five - 0.05) <= 1.5 * margin).all() if as_in_paper else None,
+    evidence=f"At a nominal 5%, the mean test rejects {at_five.iloc[0]:.1%} of {ideal_reps} true nulls "
+    f"and the max test {at_five.iloc[1]:.1%}. Three standard errors allow up to {0.05 + 1.5 * margin:.1%}",
+)
 first = ideal["Size"][:, 0]
 chapter.glue(
     size_mean=f"{rates.at[('Size', 'Mean test'), '5%']:.1%}",
     size_max=f"{rates.at[('Size', 'Max test'), '5%']:.1%}",
     margin=f"{100 * margin:.1f}",
-    seconds=f"{seconds:.1f}",
     link=np.corrcoef(first[:, 0], first[:, 2])[0, 1],
     tally=chapter.tally(),
 )
 
 # %% [markdown]
-# That was {glue:text}`samples` bootstrap samples, each scored at every split, in
-# {glue:text}`seconds` seconds. The sizes at 5% are {glue:text}`size_mean` and {glue:text}`size_max`,
+# The sizes at 5% are {glue:text}`size_mean` and {glue:text}`size_max`,
 # give or take about {glue:text}`margin` points.
 #
-# The paper puts the excess in its Table 6 partly down to too few replications. There is also a
+# The paper puts the excess in its first experiment partly down to too few replications. There is also a
 # reason that more replications cannot cure. A path on which the root is badly underestimated shows
 # spurious predictability, *and* gets a tame bootstrap with low critical values. Across our null
 # paths, the correlation between the mean statistic and its own 5% critical value is
-# {glue:text}`link`. Averaging the critical values, as Table 7 does, hides this.
+# {glue:text}`link`. Averaging the critical values, as the second design does, hides this.
 #
 # ## Where we depart from the paper
 #
@@ -394,11 +448,20 @@ chapter.glue(
 #   observed value, so that the chapter needs no data.
 # - The paper does not say how it takes a percentile of 300 draws. We average the two draws on either
 #   side of it.
-# - Tables 7 and 9 use the average critical values of our own Table 6. Their simulation error is not
+# - For the paper's Tables 7 and 9 we use the average critical values of our own first experiment. Their simulation error is not
 #   in the tolerance for the rejection rates, so that tolerance is a little too strict, most of all
 #   for power. That is the likely cause of any ≠ in those rows.
 # - We take the ENC-NEW critical values from the paper, which quotes Rossi and Inoue, and treat them
-#   as if they came from 10,000 draws.
+#   as if they came from 10,000 draws. Our rows headed "Critical value" are simulated from the case
+#   that they are meant for.
+#
+# ## Takeaways
+#
+# - Check a test by simulating data like your own, with the null true, and counting its rejections.
+# - With a very persistent predictor, tabulated critical values can reject twice as often as they should.
+# - The bootstrap removes most of that excess but not all, so treat a p-value near 5% with care, above
+#   all on the max test.
+# - Compare the power of two tests only after giving both the right size.
 #
 # ## Exercises
 #

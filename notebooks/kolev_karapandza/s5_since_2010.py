@@ -9,13 +9,10 @@
 # %% [markdown]
 # # What happened next
 #
-# **The paper's data end in 2010. How have its predictors done since?** Over the
+# **The data of {cite:t}`kolev2017` end in 2010. How have their predictors done since?** Over the
 # {glue:text}`fresh_months` new months, {glue:text}`positive` of {glue:text}`count` predictors beat
-# the historical mean, and {glue:text}`significant` did so significantly at 5%. On the whole extended
-# sample the p-value of the predictors as a group is {glue:text}`group_now`, against
-# {glue:text}`group_then` up to {glue:text}`end`.
-#
-# This chapter goes beyond {cite:t}`kolev2017`, and ends with the conclusions of their section 5.
+# the historical mean, and {glue:text}`significant` passed a test at 5%. With those months added, the
+# p-value of the predictors as a group {glue:text}`group`.
 #
 # :::{admonition} Data
 # {glue:text}`data`
@@ -39,7 +36,11 @@ import numpy as np
 import pandas as pd
 
 import outofsample as oos
-from outofsample.datasets.equity_premium import PREDICTORS, load_equity_premium
+from outofsample.datasets.equity_premium import (
+    PREDICTORS,
+    in_words,
+    load_equity_premium,
+)
 from outofsample.errors import InputError
 from outofsample.inference.data_mining import data_mining_tests
 from outofsample.report.chapter import Chapter
@@ -47,6 +48,19 @@ from outofsample.report.style import BLUE, GREY, ORANGE
 
 chapter = Chapter("kolev_karapandza", profile=profile, scheduler=scheduler)
 reps = chapter.pick(reps, quick=1999, book=9999, paper=9999)
+
+# %% [markdown]
+# ## A split that nobody chose
+#
+# The objection to a single split was that someone picks it after seeing the data. The end of the
+# paper's sample is different. The predictors, the model and the test were all fixed on the earlier
+# data, so the forecasts from then on are out of sample for the researchers as well as for the
+# regression. For this one date, a single split is the right test.
+#
+# We use the newest {term}`vintage` in the data folder, and keep the predictors that have at least two years
+# of new data. The regressions still learn from the whole past.
+
+# %%
 split = pd.Period(end, "M") + 1
 
 data, remarks = load_equity_premium(start=start, data_dir=data_dir), []
@@ -57,27 +71,9 @@ if len(data.premium.loc[split:]) < 24 and not data.embedded:
 premium, predictors = data.premium, data.predictors.rename(columns=PREDICTORS)
 if len(premium.loc[split:]) < 24:
     raise InputError(f"end must be two years or more before {premium.index[-1]}")
-mark = " (stand-in data)" if data.embedded else ""
-chapter.data(
-    *remarks,
-    *data.sources,
-    *data.notes,
-    sample=f"{premium.index[0]} to {premium.index[-1]}",
-)
-
-# %% [markdown]
-# ## A split that nobody chose
-#
-# The objection to a single split was that someone picks it after seeing the data. The end of the
-# paper's sample is different. The predictors, the model and the test were all fixed on the earlier
-# data, so the forecasts from then on are out of sample for the researchers as well as for the
-# regression. For this one date, a single split is the right test.
-#
-# We use the newest vintage in the data folder, and keep the predictors that have at least two years
-# of new data. The regressions still learn from the whole past.
+predictors = predictors.loc[:, predictors.loc[:end].count() >= 61]
 
 
-# %%
 def after_the_paper(x):
     """The row of `by_split` whose first forecast is the first new month."""
     months = premium.index.intersection(x.dropna().index + 1)
@@ -89,9 +85,11 @@ def after_the_paper(x):
 
 current = predictors.loc[:, predictors.loc[split:].count() >= 24]
 fresh = current.apply(after_the_paper).T
+print(fresh[["r_squared", "statistic", "pvalue"]].nsmallest(3, "pvalue").round(3))
 
 # %% [markdown]
-# The same figures follow from the forecasts themselves, which we also want for the picture.
+# Those are the three best results, each with its {term}`out-of-sample R²`. The same figures follow
+# from the forecasts themselves, and adding up each month's gain over the mean shows when it was made.
 
 # %%
 gains = {}
@@ -101,8 +99,19 @@ for name, x in current.items():
     small = (y - y.expanding().mean().shift())[model.index] ** 2
     gains[name] = (small - (y[model.index] - model) ** 2).cumsum() / small.sum()
     assert np.isclose(gains[name].iloc[-1], fresh.at[name, "r_squared"])
+print(
+    f"Ahead at the end: {sum(gain.iloc[-1] > 0 for gain in gains.values())} of {len(gains)}"
+)
 
 # %% tags=["hide-input"]
+chapter.data(
+    data.summary,
+    "Results marked as recorded are from the publishers' workbooks" * data.embedded,
+    *remarks,
+    sample=f"{premium.index[0]} to {premium.index[-1]}",
+    more=[*data.sources, *data.notes],
+)
+mark = " (stand-in data)" if data.embedded else ""
 options = {"trim": trim, "reps": reps, "seed": seed}
 then = data_mining_tests(premium.loc[:end], predictors, **options)
 now = data_mining_tests(premium, predictors, **options)
@@ -116,13 +125,6 @@ table = pd.DataFrame(
         ("New months alone", "p-value"): fresh["pvalue"],
     }
 ).sort_values(("Mean test, p-value", f"To {end}"))
-chapter.table(
-    table.rename_axis(None),
-    caption="The old evidence and the new, strongest old evidence first" + mark,
-    digits={"R², %": 2, "t": 2, ...: 3},
-    note="Nested models. Adjusted p-values allow for the search over predictors. A dash marks a "
-    "predictor without enough new data.",
-)
 
 ranked = [name for name in table.index if name in gains]
 figure, axis = plt.subplots(figsize=(7.5, 3.7))
@@ -143,26 +145,50 @@ chapter.figure(
     "out-of-sample R². The three with the strongest old evidence are picked out.",
     alt="Running sums of each predictor's gain over the historical mean in the new months.",
 )
+chapter.table(
+    table.loc[ranked].rename_axis(None),
+    caption="The old evidence and the new, strongest old evidence first" + mark,
+    digits={"R², %": 2, "t": 2, ...: 3},
+    fold=True,
+    note="Nested models. Adjusted p-values allow for the search over predictors.",
+)
+real = chapter.headline(
+    "new_months",
+    None
+    if data.embedded
+    else table.loc[ranked, "New months alone"].rename_axis("Predictor"),
+    data=f"the publishers' workbooks, {split} to {premium.index[-1]}",
+)
+if real.recorded:
+    chapter.table(
+        real.frame,
+        caption="The new months for the paper's own predictors, strongest old evidence first",
+        digits={"p-value": 3, ...: 2},
+        source=real,
+        fold=True,
+    )
+before, after = (f"{tests.double_mean.pvalue:.2g}" for tests in (then, now))
 old = then.by_predictor.loc[fresh.index, "mean"]
-chapter.glue(3, group_then=then.double_mean.pvalue, group_now=now.double_mean.pvalue)
 chapter.glue(
-    end=end,
+    group=f"stays at {before}" if before == after else f"goes from {before} to {after}",
     fresh_months=len(premium.loc[split:]),
     count=len(fresh),
-    positive=int((fresh["r_squared"] > 0).sum()),
+    positive=int((fresh["r_squared"] > 0).sum()) or "none",
     significant=int((fresh["pvalue"] < 0.05).sum()) or "none",
     carried=old.rank().corr(fresh["statistic"].rank()),
-    leader=ranked[0].lower().replace("treasury", "Treasury"),
+    leader=in_words(ranked[:1]),
     leader_fit=f"{100 * fresh.at[ranked[0], 'r_squared']:.1f}%".replace("-", "−"),
 )
 
 # %% [markdown]
-# Among the predictors with new data, the best old record belonged to the {glue:text}`leader`. Its
+# Among the predictors with new data, the best old record belonged to {glue:text}`leader`. Its
 # $R^2$ since then is {glue:text}`leader_fit`. Across predictors, the rank correlation between the
 # old mean statistic and the new t-ratio is {glue:text}`carried`, where 1 would mean that the old
 # order had held.
 #
-# The pooled tests of the [data-mining chapter](s3d_data_mining.py) can be brought up to date too.
+# ## The group, brought up to date
+#
+# The pooled tests of [Chapter #](s3d_data_mining.py) can use the new months too.
 # Both columns below use the same vintage, so they differ only by the added months. The old
 # sample's figures need not be that chapter's, because the publishers revise and extend their series.
 
@@ -181,17 +207,15 @@ pooled = {
 chapter.table(pd.DataFrame(pooled), caption="The predictors as a group" + mark)
 
 # %% [markdown]
-# ## What to take from Part II
+# ## Takeaways
 #
-# The paper concludes that the split can decide the verdict, that tests over all splits mostly agree
-# with the in-sample regression, and that few predictors pass them. For your own work, that suggests
-# four habits.
-#
-# 1. Show the curve over all splits, and test its mean or its max. Choose which before you look.
-# 2. Make the bootstrap repeat *everything* that was done to the data, the benchmark included.
-# 3. Count every predictor that you tried, and report adjusted p-values.
-# 4. Keep "the slope is not zero" apart from "the forecast was better". Report both the test and the
-#    $R^2$.
+# - The months after publication are the one split that nobody chose, and there a single test is right.
+# - Do not expect the predictors with the best old records to lead again. They were picked partly for
+#   their luck.
+# - A decade of monthly returns can neither confirm nor bury a predictor of the usual strength
+#   ([Exercise #](#exercise-1)).
+# - In your own work, show every split, count every predictor that you tried, and report both the test
+#   and the $R^2$.
 #
 # ## Exercises
 #

@@ -8,6 +8,7 @@ from outofsample.datasets.equity_premium import (
     load_equity_premium,
 )
 from outofsample.errors import InputError
+from outofsample.inference.data_mining import data_mining_tests
 
 MONTHS = pd.period_range("1999-01", periods=36, freq="M")
 
@@ -109,3 +110,12 @@ def test_the_equity_share_may_be_called_eqti(tmp_path):
     )
     share = load_equity_premium(data_dir=tmp_path).predictors["eqis"]
     assert share.dropna().tolist() == [0.014, 0.628, 0.793]
+
+
+def test_a_predictor_that_is_too_short_for_the_tests_counts_as_absent():
+    assert load_equity_premium(end="1960-12").predictors["lty"].count() == 24
+    data = load_equity_premium(end="1960-12", minimum=61)
+    assert {"lty", "tms", "infl"} <= set(data.absent) and "Long-term yield" in data.notes[-1]
+    assert len(data_mining_tests(data.premium, data.predictors, reps=9).by_predictor) == 5
+    with pytest.raises(InputError, match="no predictor has 61 months"):
+        load_equity_premium(start="1960-01", end="1960-12", minimum=61)

@@ -1,17 +1,19 @@
 """The monthly equity premium and its usual predictors, built from the publishers' columns."""
 
 import os
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
+from outofsample._inputs import whole
 from outofsample.datasets.embedded import load_embedded
 from outofsample.datasets.folder import Dataset
 from outofsample.datasets.sources import load_source
 from outofsample.errors import InputError
 
-__all__ = ["PREDICTORS", "EquityPremium", "build_equity_premium", "load_equity_premium"]
+__all__ = ["PREDICTORS", "EquityPremium", "build_equity_premium", "in_words", "load_equity_premium"]
 
 #: Each predictor's short name and full name: fifteen from Welch and Goyal (2008), then six
 #: measures of sentiment from Baker and Wurgler (2006).
@@ -44,6 +46,22 @@ _RETURN = ("CRSP_SPvw", "Rfree")
 _SENTIMENT = ("pdnd", "nipo", "ripo", "turn", "cefd", "s")
 
 
+def in_words(names: Iterable[str]) -> str:
+    """Predictors' full names as part of a sentence.
+
+    Examples
+    --------
+    >>> in_words(["Number of IPOs", "Treasury bill rate", "Inflation"])
+    'the number of IPOs, the Treasury bill rate and inflation'
+    >>> in_words([])
+    'no predictor'
+    """
+    words = [n if n.startswith(("Treasury", "NYSE")) else n[0].lower() + n[1:] for n in names]
+    bare = ("inflation", "net equity", "stock variance", "NYSE")
+    *others, last = [w if w.startswith(bare) else f"the {w}" for w in words] or ["no predictor"]
+    return f"{', '.join(others)} and {last}" if others else last
+
+
 @dataclass(frozen=True, eq=False)
 class EquityPremium:
     """The premium and its predictors, each dated by the month in which it becomes known.
@@ -72,13 +90,23 @@ class EquityPremium:
         return any(source.origin == "embedded" for source in self.sources)
 
     @property
+    def summary(self) -> str:
+        """One sentence on what the data are."""
+        count = f"{self.predictors.shape[1]} of the {len(PREDICTORS)} predictors"
+        if self.embedded:
+            return f"Real series that stand in for the equity premium and for {count}."
+        return f"The equity premium and {count}, from the publishers' workbooks."
+
+    @property
     def notes(self) -> tuple[str, ...]:
         """Sentences on what is a stand-in and what is absent."""
         notes = ["These series are stand-ins for the Goyal-Welch workbook."] * self.embedded
         if "eqis" in self.predictors:
             notes.append("The equity share is published as a twelve-month average.")
         if self.absent:
-            notes.append(f"Absent: {'; '.join(PREDICTORS[key] for key in self.absent)}.")
+            notes.append(
+                f"Absent or too short: {'; '.join(PREDICTORS[key] for key in self.absent)}."
+            )
         return tuple(notes)
 
 
@@ -149,6 +177,7 @@ def _assemble(
     start: str | pd.Period | None,
     end: str | pd.Period | None,
     sources: tuple[Dataset, ...] = (),
+    minimum: int = 1,
 ) -> EquityPremium:
     first = None if start is None else _month("start", start)
     last = None if end is None else _month("end", end)
@@ -159,7 +188,9 @@ def _assemble(
         )
     months = pd.period_range(known[0] - 1, known[-1], name="date")
     table = pd.DataFrame({key: found[key].reindex(months) for key in PREDICTORS if key in found})
-    table = table.dropna(axis=1, how="all")
+    table = table.dropna(axis=1, thresh=minimum)
+    if minimum > 1 and table.columns.empty:
+        raise InputError(f"no predictor has {minimum} months from {months[0]} to {months[-1]}")
     absent = tuple(key for key in PREDICTORS if key not in table)
     return EquityPremium(premium.reindex(months[1:]).rename("premium"), table, absent, sources)
 
@@ -235,6 +266,7 @@ def load_equity_premium(
     start: str | pd.Period | None = None,
     end: str | pd.Period | None = None,
     data_dir: str | os.PathLike[str] = "",
+    minimum: int = 1,
 ) -> EquityPremium:
     """The premium and its predictors from the data folder, or else from the embedded data.
 
@@ -248,6 +280,8 @@ def load_equity_premium(
         The first and last month of the premium. Of several vintages, the oldest that reaches
         `end` is taken; the newest is taken if none does, or if there is no `end`.
     data_dir : str or path, optional
+    minimum : int
+        A predictor with fewer months than this in the sample counts as absent.
 
     Examples
     --------
@@ -271,4 +305,4 @@ def load_equity_premium(
     if sentiment is not None:
         found |= _from_baker_wurgler(sentiment.frame)
         sources += (sentiment,)
-    return _assemble(premium, found, start, end, sources)
+    return _assemble(premium, found, start, end, sources, whole("minimum", minimum))
