@@ -16,8 +16,8 @@ from scipy import fft, special
 _MOST = 40  # more waves than this add almost no power, and some risk
 _BAND = 4  # the spectrum is fitted to this many times the waves that the test may use
 _LEVEL = 0.01  # size is judged in the tail, where a search among rivals puts the critical value
-_SLACK = 8  # with this many waves the test may reject twice as often there; with more, less so
-_DOUBT = 0.2  # prior probability that the series has any dependence
+_SLACK = 6.5  # with this many waves the test may reject twice as often there; with more, less so
+_DOUBT = 0.3  # prior probability that the series has any dependence
 
 
 @dataclass(frozen=True)
