@@ -9,14 +9,11 @@
 # %% [markdown]
 # # Three facts about profit rates
 #
-# **What should a model of profitability get right?** The paper names three things: across firms,
-# profit rates have a sharp peak and fat tails; within a firm, they are persistent; and their
-# distribution stays put from decade to decade. On the data in the box below, normality is
-# rejected in {glue:text}`non_normal` years, and {glue:text}`persistent` of firms show significant
+# **What should a model of profitability get right?** {cite:t}`mundt2020` name three things: across
+# firms, profit rates have a sharp peak and fat tails; within a firm, they are persistent; and their
+# distribution stays put from decade to decade. On the data in the box below, normality is rejected
+# in {glue:text}`non_normal` years, and {glue:text}`persistent` of firms show significant
 # autocorrelation.
-#
-# This chapter covers section 2 and Appendix A of {cite:t}`mundt2020`: Tables 1, 2 and 9, and
-# Figure 1.
 #
 # :::{admonition} Data
 # {glue:text}`data`
@@ -36,25 +33,18 @@ lags = 4  # autocorrelations tested together
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
+import seaborn as sns
 from scipy import stats
 
-from outofsample.datasets.annual_panel import load_annual_panel
-from outofsample.inference.diagnostics import (
-    autocorrelations,
-    goodness_of_fit,
-    portmanteau,
-    priestley_subba_rao,
-)
 from outofsample.report.chapter import Chapter
 from outofsample.report.scorecard import published
 from outofsample.report.style import BLUE, COLOURS, GREY
-from outofsample.simulation.annual_panel import simulate_annual_panel
 
 chapter = Chapter("mundt", profile=profile, scheduler=scheduler)
 reps = chapter.pick(reps, quick=999, book=9999, paper=9999)
 
 # %% [markdown]
-# ## The survivors
+# ## Every firm in the sample is a survivor
 #
 # A firm's **profit rate**, or return on assets, is a year's income divided by its total assets.
 # We write $y_{i,t}$ for that of firm $i$ in year $t$; the paper writes $X$. Competition gives a
@@ -67,27 +57,37 @@ reps = chapter.pick(reps, quick=999, book=9999, paper=9999)
 # investor, who cannot know that, faces worse odds than any model here implies.
 #
 # Their Worldscope data cannot be shared. We read [your own file](../../book/guide/annual-panel.md)
-# if the data folder has one, and otherwise simulate a panel from the paper's model. Neither is
-# the paper's sample, so its figures are shown under ours for orientation and none is judged.
+# if the data folder has one, or else [the SEC's filings](../../book/guide/data.md), which are free
+# to download. With neither, we simulate a panel from the paper's model. None of these is the
+# paper's sample, so its figures are shown under ours for orientation and are not judged.
 
 # %%
+from outofsample.datasets.annual_panel import load_annual_panel
+from outofsample.simulation.annual_panel import simulate_annual_panel
+
 panel = load_annual_panel(data_dir=data_dir, first_year=first_year, last_year=last_year)
 panel = panel or simulate_annual_panel(seed=seed)
 roa = panel.frame  # one row a year, one column a firm
 years, firms = roa.shape
+roa.iloc[:4, :6].round(3)
 
 # %% tags=["hide-input"]
 simulated = panel.origin == "simulated"
-source = "simulated panel" if simulated else "your firm file"
-chapter.data(
-    panel,
-    *(
-        [
-            "They have the three properties by construction, so this page shows how the checks work and is no evidence about real firms"
-        ]
-        if simulated
-        else []
-    ),
+source = {"simulated": "Simulated panel", "publisher": "SEC filings"}.get(
+    panel.origin, "Your firm file"
+)
+caution = "They have the three properties by construction, and are no evidence about real firms"
+chapter.data(panel, caution if simulated else "", more=[])
+
+# The source may have years of the paper's that our balanced sample leaves out.
+others = [
+    panel.between(year, year).frame
+    for year in range(1980, 2017)
+    if year not in roa.index
+]
+others = [frame for frame in others if frame.shape[1] >= 50]
+outside = (
+    "A year outside our sample uses every firm that reports in it." if others else ""
 )
 
 
@@ -102,38 +102,43 @@ def beside_paper(table, frame, caption, **options):
 
 counts = panel.sectors.fillna("Not given").value_counts().sort_index()
 lacking = published("mundt", "Table 1").index.difference([*counts.index, "Total"])
-counts = counts.reindex([*counts.index, *lacking]).rename_axis("Sector")
+same_sectors = len(lacking) < 4  # if not, the file has sectors of another kind
+counts = counts.reindex(
+    [*counts.index, *lacking], fill_value=0 if same_sectors else np.nan
+)
+counts = counts.rename_axis("Sector")
 counts["Total"] = firms
 beside_paper("Table 1", counts.to_frame("Firms"), "Firms by sector", digits=0)
 
 # %% [markdown]
-# The paper's sectors add up to 475, ten more than its total.
-#
-# ## A sharp peak and fat tails
+# ## Across firms: a sharp peak and fat tails
 #
 # Take each year's cross-section by itself. Its **kurtosis**, the mean fourth power of the
 # standardised values, is 3 for a normal distribution and 6 for the Laplace distribution of
-# [section 4.1](s4a_diffusion.py). In the paper it is never below 4.4.
+# [Chapter #](s4a_diffusion.py). In the paper it is never below 4.4.
+
 
 # %%
-z = roa.sub(roa.mean(axis=1), axis=0).div(roa.std(axis=1, ddof=0), axis=0)
-moments = pd.DataFrame(
-    {
+def yearly_moments(roa):
+    columns = {
         "Mean": roa.mean(axis=1),
         "SD": roa.std(axis=1),
-        "Skewness": (z**3).mean(axis=1),
-        "Kurtosis": (z**4).mean(axis=1),
+        "Skewness": stats.skew(roa, axis=1),
+        "Kurtosis": stats.kurtosis(roa, axis=1, fisher=False),
         "Min": roa.min(axis=1),
         "Max": roa.max(axis=1),
     }
-).rename_axis("Year")
+    return pd.DataFrame(columns).rename_axis("Year")
+
+
+moments = yearly_moments(roa)
 
 # %% tags=["hide-input"]
 theirs = published("mundt", "Table 2").rename(index=int)
 figure, axes = plt.subplots(1, 3, figsize=(7.5, 2.9))
 for axis, name in zip(axes, ["Mean", "SD", "Kurtosis"], strict=True):
     axis.plot(theirs[name], color=GREY, linestyle="--", label="The paper's firms")
-    axis.plot(moments[name], color=BLUE, label=source.capitalize())
+    axis.plot(moments[name], color=BLUE, label=source)
     axis.set_title(name.replace("SD", "Standard deviation"))
     axis.set_ylim(bottom=min(0, moments[name].min()))
 axes[2].set(ylim=(2, 1.3 * max(moments["Kurtosis"].max(), 160)), yscale="log")
@@ -142,102 +147,101 @@ axes[2].minorticks_off()
 figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper left", ncols=2)
 chapter.figure(
     figure,
-    caption="Moments of each year's cross-section of profit rates, from Table 2. Kurtosis is on a log scale.",
+    caption="Moments of each year's cross-section of profit rates. Kurtosis is on a log scale.",
     alt="Three panels of yearly lines for the mean, standard deviation and kurtosis, ours beside the paper's. Kurtosis lies above the normal value of 3.",
 )
+table_2 = pd.concat(map(yearly_moments, [*others, roa]))
+beside_paper("Table 2", table_2, "The moments, year by year", digits=4, note=outside)
 
 # %% [markdown]
-# <details class="oos-fold"><summary>Table 2: the moments, year by year</summary>
-
-# %% tags=["hide-input"]
-beside_paper("Table 2", moments, "Moments of the yearly cross-sections", digits=4)
-
-# %% [markdown]
-# </details>
-
-# %% [markdown]
-# Table 9 tests each year for normality in six ways. Three compare the sample's distribution
+# We test each year for normality in six ways. Three compare the sample's distribution
 # function with the fitted one. Sort the $n$ values and let $u_j$ be the fitted probability of
 # lying below the $j$th. If the fit is good, $u_j$ is close to $(j - \tfrac12)/n$, and the
 # **Cramér-von Mises** statistic (CVM) adds up the squared misses:
 #
 # $$
 # W^2 = \frac{1}{12n} + \sum_{j=1}^n \Big(u_j - \frac{j - 1/2}{n}\Big)^2 .
-# $$
+# $$ (eq-cvm)
 #
 # Anderson-Darling (AD) gives the tails more weight, and Kuiper (KUI) adds the largest miss upwards
-# to the largest downwards. The library reports two more, which Table 3 will need:
-# Kolmogorov-Smirnov (KS) is the single largest miss, and Watson (WU2) is CVM with the average miss
-# taken out. The p-values come from simulating normal samples and fitting each just as we fitted
-# the data.
+# to the largest downwards. The library reports two more, which [Chapter #](s4a_diffusion.py) will
+# need: Kolmogorov-Smirnov (KS) is the single largest miss, and Watson (WU2) is CVM with the average
+# miss taken out. The p-values come from simulating normal samples and fitting each just as we
+# fitted the data.
 
 # %%
+from outofsample.inference.diagnostics import goodness_of_fit
+
+z = roa.sub(roa.mean(axis=1), axis=0).div(roa.std(axis=1, ddof=0), axis=0)
 u = stats.norm.cdf(np.sort(z.iloc[0]))
 by_hand = 1 / (12 * firms) + ((u - (np.arange(firms) + 0.5) / firms) ** 2).sum()
+print(f"By hand, W² for {roa.index[0]} is {by_hand:.3f}")
 
 normality = goodness_of_fit(roa.T, "normal", reps=reps, seed=seed)
 assert np.isclose(by_hand, normality.statistics["Cramér-von Mises"].iloc[0])
 normality
 
 # %% [markdown]
-# Table 9's other three are Jarque and Bera's test of skewness and kurtosis, with their exact
+# The other three are Jarque and Bera's test of skewness and kurtosis, with their exact
 # small-sample means and variances (JB ALM); Shapiro and Wilk's (SW); and Anscombe and Glynn's test
 # of kurtosis alone (AG).
 
-# %% [markdown]
-# <details class="oos-fold"><summary>Table 9: the p-values, year by year</summary>
 
 # %% tags=["hide-input"]
-n = float(firms)
-skew_variance = 6 * (n - 2) / ((n + 1) * (n + 3))
-kurtosis_variance = 24 * n * (n - 2) * (n - 3) / ((n + 1) ** 2 * (n + 3) * (n + 5))
-excess = moments["Kurtosis"] - 3 * (n - 1) / (n + 1)
-adjusted = moments["Skewness"] ** 2 / skew_variance + excess**2 / kurtosis_variance
-table_9 = pd.DataFrame(
-    {
-        "AD": normality.pvalues["Anderson-Darling"],
-        "CVM": normality.pvalues["Cramér-von Mises"],
-        "KUI": normality.pvalues["Kuiper"],
+def six_tests(roa, pvalues=None):
+    if pvalues is None:
+        pvalues = goodness_of_fit(roa.T, "normal", reps=reps, seed=seed).pvalues
+    n, shape = float(roa.shape[1]), yearly_moments(roa)
+    skew_variance = 6 * (n - 2) / ((n + 1) * (n + 3))
+    kurtosis_variance = 24 * n * (n - 2) * (n - 3) / ((n + 1) ** 2 * (n + 3) * (n + 5))
+    excess = shape["Kurtosis"] - 3 * (n - 1) / (n + 1)
+    adjusted = shape["Skewness"] ** 2 / skew_variance + excess**2 / kurtosis_variance
+    columns = {
+        "AD": pvalues["Anderson-Darling"],
+        "CVM": pvalues["Cramér-von Mises"],
+        "KUI": pvalues["Kuiper"],
         "JB ALM": stats.chi2.sf(adjusted, 2),
         "SW": stats.shapiro(roa.to_numpy(), axis=1).pvalue,
         "AG": stats.kurtosistest(roa.to_numpy(), axis=1).pvalue,
     }
-).rename_axis("Year")
+    return pd.DataFrame(columns).rename_axis("Year")
+
+
+table_9 = six_tests(roa, normality.pvalues)
 beside_paper(
     "Table 9",
-    table_9,
-    "p-values of tests for normality",
+    pd.concat([*map(six_tests, others), table_9]),
+    "p-values of six tests for normality, year by year",
     digits=4,
-    note=f"With {reps:,} draws, AD, CVM and KUI cannot fall below {1 / (reps + 1):.4f}.",
+    note=f"With {reps:,} draws, AD, CVM and KUI cannot fall below {1 / (reps + 1):.4f}. {outside}",
 )
 
 # %% [markdown]
-# </details>
-
-# %% [markdown]
-# ## Persistence
+# ## Within a firm: good years follow good years
 #
 # Now take each firm by itself. Its autocorrelation $r_k$ measures how closely a year's profit
 # rate follows that of $k$ years before. Each violin below shows how $r_k$ is spread across firms.
 
-# %% tags=["hide-input"]
+# %%
+from outofsample.inference.diagnostics import autocorrelations
+
 correlations = autocorrelations(roa, lags=min(10, years - 2)).dropna()
+
+# %% tags=["hide-input"]
 figure, axis = plt.subplots()
-parts = axis.violinplot(
-    correlations.to_numpy(), showextrema=False, showmedians=True, widths=0.85
+sns.violinplot(
+    correlations, color=BLUE, alpha=0.4, inner="quart", linewidth=0.8, cut=0, ax=axis
 )
-plt.setp(parts["bodies"], facecolor=BLUE, alpha=0.4)
 for edge in (-1.96, 1.96):
-    axis.axhline(edge / np.sqrt(years), color=GREY, linestyle="--", linewidth=1)
+    axis.axhline(edge / np.sqrt(years), color="black", linestyle="--", linewidth=1)
 axis.set(
     xlabel="Lag in years",
     ylabel="Autocorrelation",
     ylim=(-1, 1),
-    xticks=correlations.columns,
 )
 chapter.figure(
     figure,
-    caption=f"The paper's Figure 1 on {source if not simulated else 'the simulated panel'}: autocorrelations across firms, with their medians. A series with no memory stays between the dashed lines about 95% of the time.",
+    caption=f"{source}: autocorrelations across firms, with their quartiles. A series with no memory stays between the two long dashed lines about 95% of the time.",
     alt="A row of violins, highest at lag one and sinking towards zero at longer lags.",
 )
 
@@ -252,16 +256,19 @@ chapter.figure(
 # for about 90% of its firms.
 
 # %%
+from outofsample.inference.diagnostics import portmanteau
+
 firm = roa.std().idxmax()  # any firm will do
 y = roa[firm].to_numpy() - roa[firm].mean()
 r = np.array([y[k:] @ y[:-k] for k in range(1, lags + 1)]) / (y @ y)
+print(f"By hand, Box-Pierce for firm {firm} is {years * r @ r:.1f}")
 
 memory = portmanteau(roa, lags=lags)
 assert np.isclose(years * r @ r, memory.statistics.at[firm, "Box-Pierce"])
 memory
 
 # %% [markdown]
-# ## Stationarity, and the stronger claim of ergodicity
+# ## Over time: a few decades cannot prove that firms are alike
 #
 # A series is **stationary** if the law that drives it does not change with the date.
 # {cite:t}`priestley1969` test this by cutting the series into blocks and asking whether the
@@ -271,8 +278,10 @@ memory
 # alarms in short, slow ones. We add white noise, for which it should reject 5% of the time.
 
 # %%
+from outofsample.inference.diagnostics import priestley_subba_rao
+
 samples = {
-    source.capitalize(): roa,
+    source: roa,
     "Simulated diffusion, as long": simulate_annual_panel(
         years=years, seed=seed + 1
     ).frame,
@@ -298,16 +307,19 @@ chapter.table(
 # grow; the third row shows whether ours do.
 #
 # The paper needs more than stationarity. Firms could each be stationary around a level of their
-# own, good firms staying good for ever. **Ergodicity**, as the paper uses the word, says that they
-# all wander through the *same* distribution, so that one firm watched for long enough would trace
-# out the whole cross-section. If so, hundreds of firms can stand in for the centuries of data
-# that no firm has. To see what is at stake, sort firms into fifths by their first year's profit
-# rate and follow each group. Under ergodicity the lines must meet in the end.
+# own, good firms staying good for ever. {term}`Ergodicity <Ergodic>`, as the paper uses the word,
+# says that they all wander through the *same* distribution, so that one firm watched for long
+# enough would trace out the whole cross-section. If so, hundreds of firms can stand in for the
+# centuries of data that no firm has. To see what is at stake, sort firms into fifths by their first
+# year's profit rate and follow each group. Under ergodicity the lines must meet in the end.
+
+# %%
+# For contrast, a world that is not ergodic: each firm is an AR(1) about its own mean.
+rival = simulate_annual_panel(process="autoregressive", years=years, seed=seed).frame
 
 # %% tags=["hide-input"]
-rival = simulate_annual_panel(process="autoregressive", years=years, seed=seed).frame
 figure, axes = plt.subplots(1, 2, sharey=True, figsize=(7.5, 3.2))
-titles = [source.capitalize(), "Simulated: each firm has its own mean"]
+titles = [source, "Simulated: each firm has its own mean"]
 for axis, frame, title in zip(axes, [roa, rival], titles, strict=True):
     fifth = pd.qcut(frame.iloc[0].rank(method="first"), 5, labels=False)
     for group, path in frame.T.groupby(fifth).median().iterrows():
@@ -331,24 +343,72 @@ chapter.glue(
 # paper settles the matter by forecasting: if pooling firms improves the forecasts, the assumption
 # is useful whether or not it is exactly true.
 #
+# ## Real firms have fatter tails than the model
+#
+# Here are the same checks on two real panels. A result that this build did not compute is marked as
+# recorded.
+
+# %% tags=["hide-input"]
+facts = {
+    "Share of years that are not normal (AD at 5%)": (table_9["AD"] < 0.05).mean(),
+    "Kurtosis in the median year": moments["Kurtosis"].median(),
+    "First autocorrelation of the median firm": correlations[1].median(),
+    "Share of firms with memory (Ljung-Box at 5%)": (
+        memory.pvalues["Ljung-Box"] < 0.05
+    ).mean(),
+    "Share of firms that fail the test of stationarity": changing[source],
+}
+facts = pd.Series(facts).to_frame("value")
+columns, labels = {source: facts["value"]} if simulated else {}, []
+for name, origin, kind in [
+    ("facts", "user", "firms"),
+    ("facts_sec", "publisher", "SEC filers"),
+]:
+    data = f"{firms} {kind}, {roa.index[0]} to {roa.index[-1]}"
+    if found := chapter.headline(
+        name, facts if panel.origin == origin else None, data=data
+    ):
+        columns[found.data + " (recorded)" * found.recorded] = found.frame["value"]
+        labels.append(found.label)
+chapter.table(
+    pd.DataFrame(columns), caption="The three facts", digits=2, note=" ".join(labels)
+)
+
+# %% [markdown]
+# The Laplace distribution has a kurtosis of 6. A shorter panel gives the test of memory less power
+# and biases the autocorrelation further down, so those rows understate how persistent real firms
+# are.
+#
 # ## Where we depart from the paper
 #
-# - **Data.** See the box at the top. A file with net income gives lower and more left-skewed
+# - **Data.** The firms are not the paper's. A file with net income gives lower and more left-skewed
 #   profit rates than the paper's operating income, because write-offs fall below that line.
-# - **p-values in Table 9.** Ours allow for the estimated mean and variance. The paper's AD and CVM
-#   values look like those for known parameters; [section 4.1](s4a_diffusion.py) shows how much
+# - **p-values for normality.** Ours allow for the estimated mean and variance. The paper's AD and
+#   CVM values look like those for known parameters; [Chapter #](s4a_diffusion.py) shows how much
 #   that matters.
 # - **Unstated settings.** The paper gives neither the lags of its autocorrelation tests nor the
 #   blocks and smoothing of its stationarity test. We use two blocks and three sine tapers (weights
 #   that steady an estimated spectrum). A few decades then leave only one or two frequencies, so our
 #   test asks little more than whether the variance changed. Our rejection rates are therefore
 #   not a replication of its 90% and 30%.
+# - The sectors of the paper's Table 1 add up to 475 firms, ten more than its total.
+#
+# ## Takeaways
+#
+# - Across firms, profit rates are far from normal: most are close together, and a few are very far
+#   away.
+# - Within a firm they are persistent, and a short record understates by how much.
+# - Ergodicity says more than stationarity: all firms share one distribution. It is what would let a
+#   cross-section stand in for a long history.
+# - A sample of survivors describes firms that did not fail, and flatters any model that expects
+#   recovery.
 #
 # ## Exercises
 #
-# **1.** The paper's kurtosis reaches 159 in 2008. Using only that row of Table 2, work out how
-# much of it is due to the single worst firm. Then drop the most extreme firm from each year of
-# our panel. Is kurtosis a good way to choose between two fat-tailed distributions?
+# **1.** The paper's kurtosis reaches 159 in 2008. Its 465 firms then have a mean of 0.0854, a
+# standard deviation of 0.1426 and a minimum of −2.2566. Work out how much of it is due to the
+# single worst firm. Then drop the most extreme firm from each year of our panel. Is kurtosis a good
+# way to choose between two fat-tailed distributions?
 
 # %% [markdown] tags=["solution"]
 # A firm that lies $z$ standard deviations out adds $z^4/n$ to the kurtosis. A statistic that one
@@ -356,14 +416,14 @@ chapter.glue(
 # on the whole distribution function are steadier.
 
 # %% tags=["solution"]
-row = theirs.loc[2008]
+row = published("mundt", "Table 2").loc["2008"]
 from_one_firm = ((row["Min"] - row["Mean"]) / row["SD"]) ** 4 / 465
 print(f"The paper's 2008: {from_one_firm:.0f} of {row['Kurtosis']:.0f} is one firm")
 
 without = roa.mask(z.abs().eq(z.abs().max(axis=1), axis=0)).kurt(axis=1) + 3
 both = pd.DataFrame({"All firms": moments["Kurtosis"], "Less one firm": without})
 chapter.table(
-    both.agg(["min", "median", "max"]), caption=f"Yearly kurtosis, {source}", digits=1
+    both.agg(["min", "median", "max"]), caption=f"{source}: yearly kurtosis", digits=1
 )
 
 # %% [markdown]

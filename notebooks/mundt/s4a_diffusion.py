@@ -10,12 +10,12 @@
 # # From a tent to a law of motion
 #
 # **Can the shape of a cross-section tell us how a single firm moves?** If all firms follow one
-# diffusion with shocks of constant size, it can: a Laplace distribution requires a pull towards
-# the centre that is equally strong at every distance. We derive that model's forecast in closed
-# form and fit it; on the data in the box below, the Laplace distribution fits
-# {glue:text}`better_fit` than the normal, and a strict test rejects it in {glue:text}`rejected` years.
+# diffusion with shocks of constant size, it can: a Laplace distribution requires a pull towards the
+# centre that is equally strong at every distance. We derive that model's forecast in closed form
+# and fit it; on the data in the box below, the Laplace distribution fits {glue:text}`better_fit`
+# than the normal, and a strict test rejects it in {glue:text}`rejected` years.
 #
-# This chapter covers sections 4.1 and 4.2 of {cite:t}`mundt2020`: Tables 3 to 5 and Figures 3 to 5.
+# This is the model of {cite:t}`mundt2020`.
 #
 # :::{admonition} Data
 # {glue:text}`data`
@@ -29,11 +29,12 @@ seed = 0
 reps = None  # bootstrap draws; None lets the profile choose
 first_year = None  # of the firm file; None picks a long and well-filled span
 last_year = None
-window = None  # R; None means 20 years, or the same share of a panel shorter than 37
-horizon = 6  # the longest horizon, in years
+window = None  # R; None means 20 years, or about half of a panel shorter than 37
+horizon = None  # the longest horizon; None means 6 years, or 3 for a panel under 20
 trim = 0.1  # share cut from each end for a firm's own centre
 
 # %% tags=["hide-input"]
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
@@ -41,117 +42,152 @@ from scipy.optimize import minimize_scalar
 from scipy.special import ndtr
 
 import outofsample as oos
-from outofsample.datasets.annual_panel import load_annual_panel
-from outofsample.inference.diagnostics import goodness_of_fit
-from outofsample.models.diffusion import fit_laplace_diffusion, fit_ornstein_uhlenbeck
 from outofsample.report.chapter import Chapter
 from outofsample.report.scorecard import published
 from outofsample.report.style import BLUE, GREEN, GREY, ORANGE
-from outofsample.simulation.annual_panel import simulate_annual_panel
 
 chapter = Chapter("mundt", profile=profile, scheduler=scheduler)
 reps = chapter.pick(reps, quick=999, book=9999, paper=9999)
-panel = load_annual_panel(data_dir=data_dir, first_year=first_year, last_year=last_year)
-panel = panel or simulate_annual_panel(seed=seed)
-roa, simulated = panel.frame, panel.origin == "simulated"
-source = "simulated panel" if simulated else "your firm file"
-window = window or min(20, round(len(roa) * 20 / 37))
-chapter.data(
-    panel,
-    *(
-        [
-            "They are Laplace by construction, so a good fit here is no evidence for the model"
-        ]
-        if simulated
-        else []
-    ),
-    f"Windows are {window} years long",
-)
 
 # %% [markdown]
-# ## The tent
+# ## On a log scale, profit rates form a tent
 #
 # The **Laplace distribution** with centre $m$ and scale $\sigma$ has the density
 #
 # $$
 # f(y) = \frac{1}{2\sigma} \exp\Big(-\frac{|y - m|}{\sigma}\Big).
-# $$
+# $$ (eq-laplace)
 #
 # Its logarithm falls in a straight line on each side of $m$, so on a log scale it looks like a
 # tent, where a normal density looks like an arch. Maximum likelihood estimates $m$ by the median
-# and $\sigma$ by the mean absolute distance from it. We pool all firms within each window.
+# and $\sigma$ by the mean absolute distance from it. We load the panel of
+# [Chapter #](s2_profit_rates.py) and pool all its firms and years.
 
 # %%
-samples, estimates = {}, {}
-for start in range(len(roa) - window - horizon + 1):
-    years = roa.iloc[start : start + window]
-    period = f"{years.index[0]}-{years.index[-1]}"
-    y = samples[period] = years.to_numpy().ravel()
-    m = np.median(y)
-    sigma = abs(y - m).mean()
-    error = sigma / np.sqrt(y.size)  # of either estimate, were the values independent
-    estimates[period] = {"m": m, "SE(m)": error, "σ": sigma, "SE(σ)": error}
-table_4 = pd.DataFrame(estimates).T
+from outofsample.datasets.annual_panel import load_annual_panel
+from outofsample.simulation.annual_panel import simulate_annual_panel
+
+panel = load_annual_panel(data_dir=data_dir, first_year=first_year, last_year=last_year)
+panel = panel or simulate_annual_panel(seed=seed)
+roa = panel.frame  # one row a year, one column a firm
+short = len(roa) < 20
+window = window or (len(roa) // 2 if short else min(20, round(len(roa) * 20 / 37)))
+horizon = horizon or (3 if short else 6)
+
+
+def fit_laplace(rates):
+    m = np.median(rates)
+    return m, np.mean(abs(np.asarray(rates) - m))
+
+
+m, sigma = fit_laplace(roa)
+print(f"m = {m:.3f}, sigma = {sigma:.3f}")
 
 # %% tags=["hide-input"]
-figure, axes = plt.subplots(1, 2, sharey=True, figsize=(7.5, 3.4))
-for axis, period in zip(axes, table_4.index[[0, -1]], strict=True):
-    y, (m, sigma) = samples[period], table_4.loc[period, ["m", "σ"]]
-    counts, edges = np.histogram(y, m + sigma * np.linspace(-8, 8, 50))
-    density = np.where(counts > 0, counts, np.nan) / y.size / np.diff(edges)
-    grid = m + sigma * np.linspace(-8, 8, 401)
-    arch = (
-        np.exp(-(((grid - y.mean()) / y.std()) ** 2) / 2) / y.std() / np.sqrt(2 * np.pi)
-    )
+simulated = panel.origin == "simulated"
+source = {"simulated": "Simulated panel", "publisher": "SEC filings"}.get(
+    panel.origin, "Your firm file"
+)
+caution = "They are Laplace by construction, so a good fit is no evidence for the model"
+chapter.data(
+    panel, caution if simulated else "", more=[f"Windows are {window} years long"]
+)
+
+z, edges = (roa.to_numpy().ravel() - m) / sigma, np.linspace(-8, 8, 34)
+middles = pd.Index((edges[1:] + edges[:-1]) / 2, name="distance")
+tent = {
+    "observed": np.histogram(z, edges)[0] / z.size / np.diff(edges),
+    "normal": np.exp(-(((middles - z.mean()) / z.std()) ** 2) / 2)
+    / z.std()
+    / np.sqrt(2 * np.pi),
+}
+tent = pd.DataFrame(tent, middles)
+tents, recorded = {source: tent} if simulated else {}, []
+for name, origin, kind in [
+    ("tent", "user", "firms"),
+    ("tent_sec", "publisher", "SEC filers"),
+]:
+    data = f"{roa.shape[1]} {kind}, {roa.index[0]} to {roa.index[-1]}"
+    if found := chapter.headline(
+        name, tent if panel.origin == origin else None, data=data
+    ):
+        tents[found.data.replace(", ", ",\n") + " (recorded)" * found.recorded] = (
+            found.frame
+        )
+        recorded += [found.label] * found.recorded
+
+figure, axes = plt.subplots(
+    1, len(tents), sharey=True, squeeze=False, figsize=(7.5, 3.4)
+)
+for axis, (title, frame) in zip(axes.flat, tents.items(), strict=True):
     axis.plot(
-        (edges[1:] + edges[:-1]) / 2,
-        density,
+        frame["observed"].where(frame["observed"] > 0),
         "o",
         color="black",
         markersize=3,
-        label=source.capitalize(),
+        label="Data",
+        zorder=3,
     )
-    axis.plot(
-        grid, np.exp(-abs(grid - m) / sigma) / (2 * sigma), color=BLUE, label="Laplace"
-    )
-    axis.plot(grid, arch, color=ORANGE, linestyle="--", label="Normal")
-    axis.set(
-        yscale="log", ylim=(1e-4 / sigma, 1 / sigma), title=period, xlabel="Profit rate"
-    )
-axes[0].set_ylabel("Density")
-figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper left", ncols=3)
+    axis.plot([-8, 0, 8], np.exp([-8, 0, -8]) / 2, color=BLUE, label="Laplace")
+    axis.plot(frame["normal"], color=ORANGE, linestyle="--", label="Normal")
+    axis.set(yscale="log", ylim=(1e-4, 1), title=title)
+axes[0, 0].set_ylabel("Density")
+figure.supxlabel("Distance from the centre, in units of σ", fontsize=10)
+figure.legend(
+    *axes[0, 0].get_legend_handles_labels(), loc="outside upper left", ncols=3
+)
 chapter.figure(
     figure,
-    caption="The paper's Figure 3 for the first and last windows: pooled profit rates within eight scale units of the centre, and two fitted densities.",
-    alt="Two log-density plots, each with dots for the data, a tent-shaped Laplace line and an arch-shaped normal line.",
+    caption=" ".join(["Pooled profit rates and two fitted densities.", *recorded]),
+    alt="Log-density plots with dots for the data, a tent-shaped Laplace line and an arch-shaped normal line. The dots are nearer to the tent, and for real firms lie above it far from the centre.",
+    name="tent",
 )
 
-# %% [markdown]
-# <details class="oos-fold"><summary>Table 4: the estimates, window by window</summary>
-
-# %% tags=["hide-input"]
+# Our windows, and what the source has of each of the paper's.
+windows = {
+    f"{end - window + 1}-{end}": roa.loc[end - window + 1 : end]
+    for end in roa.index[window - 1 : -horizon]
+}
+parts = {
+    f"{end - 19}-{end}": panel.between(end - 19, end).frame for end in range(1999, 2011)
+}
+parts = {
+    k: part
+    for k, part in parts.items()
+    if k not in windows and len(part) >= 6 and part.shape[1] >= 50
+}
+estimates = {}
+for period, rates in (windows | parts).items():
+    centre, scale = fit_laplace(rates)
+    error = scale / np.sqrt(
+        rates.size
+    )  # of either estimate, were the values independent
+    estimates[period] = {"m": centre, "SE(m)": error, "σ": scale, "SE(σ)": error}
+    if parts:
+        estimates[period]["Years used"] = f"{rates.index[0]}-{rates.index[-1]}"
+table_4 = pd.DataFrame.from_dict(estimates, orient="index")
 rows = table_4.index.union(published("mundt", "Table 4").index).rename("Period")
 chapter.compare(
     "Table 4",
     table_4.reindex(rows),
-    caption="The Laplace distribution fitted to each window",
-    data=source,
+    caption="The Laplace distribution, window by window",
+    data=source + ", for the years of each window that it has" * bool(parts),
     judged=False,
     digits=4,
 )
 
 # %% [markdown]
-# </details>
-
-# %% [markdown]
-# Table 3 tests each year's cross-section, with the five distances of
-# [section 2](s2_profit_rates.py).
-# There is a trap here. The classical tables for these tests assume that $m$ and $\sigma$
-# are known. Estimating them moves the curve towards the data, so the distance is smaller than the
-# tables expect and the test seldom rejects. A bootstrap that refits every simulated sample is
-# exact. We run both.
+# ## A test that allows for estimation is much stricter
+#
+# Is the tent exactly right? We test each year's cross-section with the five distances of
+# [Chapter #](s2_profit_rates.py). There is a trap here. The classical tables for these tests assume
+# that $m$ and $\sigma$ are known. Estimating them moves the curve towards the data, so the distance
+# is smaller than the tables expect and the test seldom rejects. A {term}`bootstrap` that refits
+# every simulated sample is exact. We run both.
 
 # %%
+from outofsample.inference.diagnostics import goodness_of_fit
+
 strict = goodness_of_fit(roa.T, "laplace", reps=reps, seed=seed).pvalues
 lenient = goodness_of_fit(roa.T, "laplace", refit=False, reps=reps, seed=seed).pvalues
 
@@ -159,9 +195,9 @@ lenient = goodness_of_fit(roa.T, "laplace", refit=False, reps=reps, seed=seed).p
 theirs = published("mundt", "Table 3")
 strict.columns = lenient.columns = theirs.columns
 shares = {
-    f"{source.capitalize()}, refitting each draw": strict,
-    f"{source.capitalize()}, parameters taken as known": lenient,
-    "The paper's Table 3": theirs,
+    f"{source}, refitting each draw": strict,
+    f"{source}, parameters taken as known": lenient,
+    "The paper's firms": theirs,
 }
 chapter.table(
     pd.DataFrame({name: (p < 0.05).mean() for name, p in shares.items()}).T,
@@ -177,34 +213,48 @@ chapter.glue(
     rejected=f"{(strict['AD'] < 0.05).sum()} of {len(strict)}",
     advantage=f"{abs(advantage) * roa.shape[1]:.0f}",
 )
+counts = [(p["AD"] < 0.05).sum() for p in (strict, lenient)]
+chapter.claim(
+    "In most years, the Laplace distribution of profit rates across firms is not rejected.",
+    None if simulated else counts[0] < len(roa) / 2,
+    evidence="These firms were simulated from it."
+    if simulated
+    else f"The Anderson-Darling test rejects it at 5% in {counts[0]} of {len(roa)} years. Taking the parameters as known, it rejects in {counts[1]}.",
+)
 
-# %% [markdown]
-# <details class="oos-fold"><summary>Table 3: the p-values, year by year</summary>
-
-# %% tags=["hide-input"]
-table_3 = strict.rename(index=str)
+others = [
+    panel.between(year, year).frame
+    for year in range(1980, 2017)
+    if year not in roa.index
+]
+others = [
+    goodness_of_fit(frame.T, "laplace", reps=reps, seed=seed).pvalues.set_axis(
+        theirs.columns, axis=1
+    )
+    for frame in others
+    if frame.shape[1] >= 50
+]
+table_3 = pd.concat([*others, strict]).rename(index=str)
 chapter.compare(
     "Table 3",
     table_3.reindex(table_3.index.union(theirs.index).rename("Year")),
-    caption="p-values of tests for the Laplace distribution",
+    caption="p-values of tests for the Laplace distribution, year by year",
     data=source,
     judged=False,
     digits=4,
-    note=f"With {reps:,} refitted draws, ours cannot fall below {1 / (reps + 1):.4f}.",
+    note=f"With {reps:,} refitted draws, ours cannot fall below {1 / (reps + 1):.4f}."
+    + " A year outside our sample uses every firm that reports in it." * bool(others),
 )
 
 # %% [markdown]
-# </details>
-
-# %% [markdown]
-# The paper does not say which kind of p-value it reports, but its Table 9 gives a hint: a year
-# with a kurtosis of 6.5 among 465 firms passes the Anderson-Darling test of *normality*, which a
-# test that allowed for estimation would hardly permit. If Table 3 is of the lenient kind, its
-# support for the Laplace distribution is weaker than it looks. Still, a model need not be true
-# to be useful. Here the Laplace distribution fits {glue:text}`better_fit` than the normal by
+# The paper does not say which kind of p-value it reports, but there is a hint: a year with a
+# kurtosis of 6.5 among 465 firms passes the Anderson-Darling test of *normality*, which a test that
+# allowed for estimation would hardly permit. If the paper's tests are of the lenient kind, its
+# support for the Laplace distribution is weaker than it looks. Still, a model need not be true to
+# be useful. Here the Laplace distribution fits {glue:text}`better_fit` than the normal by
 # {glue:text}`advantage` points of log-likelihood for each year of data.
 #
-# ## The diffusion
+# ## A tent implies a constant pull
 #
 # Let a firm's profit rate take random shocks with variance $D$ a year, and a drift $A(y)$ that
 # depends on where it is: $dy = A(y)\,dt + \sqrt{D}\,dW$. Read this as a recipe for a short step
@@ -216,7 +266,7 @@ chapter.compare(
 #
 # $$
 # A(y) = \frac{D}{2}\, \frac{d \ln f(y)}{dy}.
-# $$
+# $$ (eq-drift)
 #
 # *The drift is the slope of the log density.* The sides of a tent have constant slope, and those
 # of an arch get steeper, which gives the two models:
@@ -233,20 +283,20 @@ chapter.compare(
 # shock is carried forward in full, as with a unit root, and yet the process is stationary,
 # because the drift changes sign at $m$.
 #
-# ## Where will the firm be some years on?
+# ## The forecast has a closed form
 #
 # Measure the profit rate from the centre in units of $\sigma$, so that it starts at
-# $z_0 = (y_t - m)/\sigma$, and measure the horizon $h$ on the firm's clock, $\tau = Dh/\sigma^2$. By symmetry
-# we may take $z_0 \ge 0$. With $\varphi$ and $\Phi$ the standard normal density and distribution
-# function, the density of the later value $z$ is {cite:p}`toda2012`
+# $z_0 = (y_t - m)/\sigma$, and measure the {term}`horizon` $h$ on the firm's clock,
+# $\tau = Dh/\sigma^2$. By symmetry we may take $z_0 \ge 0$. With $\varphi$ and $\Phi$ the standard
+# normal density and distribution function, the density of the later value $z$ is {cite:p}`toda2012`
 #
 # $$
 # f(z \mid z_0) =
 # \frac{e^{\min(z, 0)}}{\sqrt\tau}\, \varphi\Big(\frac{z - z_0 + \tau/2}{\sqrt\tau}\Big)
 # + \frac{e^{-|z|}}{2}\, \Phi\Big(\frac{\tau/2 - |z| - z_0}{\sqrt\tau}\Big).
-# $$
+# $$ (eq-transition)
 #
-# This is the paper's equation (9), rearranged. The first term is a bell that slides towards the
+# The first term is a bell that slides towards the
 # centre at constant speed and is damped once past it. The second is the tent, which fills up as
 # the bell drains away.
 #
@@ -259,11 +309,11 @@ chapter.compare(
 # $$
 # E[z \mid z_0] = \Big(z_0 - \frac\tau2\Big)\, \Phi\Big(\frac{z_0 - \tau/2}{\sqrt\tau}\Big)
 # + e^{z_0} \Big(z_0 + \frac\tau2\Big)\, \Phi\Big(-\frac{z_0 + \tau/2}{\sqrt\tau}\Big).
-# $$
+# $$ (eq-mean)
 #
-# For the OU process the mean is simply $z_0 e^{-\tau/2}$. We check the formula against a numerical
-# integral, against simulated paths and against the library, which works in logarithms so that it
-# survives the extreme values that real accounts contain.
+# For the OU process the mean is simply $z_0 e^{-\tau/2}$. We check {eq}`eq-mean` against a
+# numerical integral, against simulated paths and against the library, which works in logarithms so
+# that it survives the extreme values that real accounts contain.
 
 
 # %%
@@ -280,15 +330,19 @@ near, far = z0 - tau / 2, z0 + tau / 2
 mean = near * ndtr(near / tau**0.5) + np.exp(z0) * far * ndtr(-far / tau**0.5)
 
 z = np.linspace(-30, 30, 6001)
-assert np.isclose(mean, np.trapezoid(z * density(z, z0, tau), z))
+integral = np.trapezoid(z * density(z, z0, tau), z)
+assert np.isclose(mean, integral)
 
 process = oos.LaplaceDiffusion(m, sigma, D)
 assert np.isclose(m + sigma * mean, process.mean(start, h))
 paths = process.simulate(h + 1, x0=np.full(100_000, start), seed=seed)
-print(f"Formula {m + sigma * mean:.4f}, simulation {paths[h].mean():.4f}")
+print(f"From {start:.2f}, the expected profit rate {h} years on is")
+print(f"  {m + sigma * mean:.4f} by the formula")
+print(f"  {m + sigma * integral:.4f} by integration")
+print(f"  {paths[h].mean():.4f} by simulation")
 
 # %% [markdown]
-# The paper's Figures 4 and 5 start both processes far below the centre, with the same $D$ and the
+# To see how the two processes differ, start both far below the centre, with the same $D$ and the
 # same long-run standard deviation.
 
 # %% tags=["hide-input"]
@@ -324,7 +378,7 @@ axes[0].legend(loc="lower right")
 figure.colorbar(shading, label="Density", ticks=range(1, 7))
 chapter.figure(
     figure,
-    caption="The paper's Figures 4 and 5, seen from above: the forecast density from a start of −0.8, with D = 0.005 and a long-run standard deviation of 0.1.",
+    caption="The forecast density from a start of −0.8, with D = 0.005 and a long-run standard deviation of 0.1.",
     alt="Two shaded fans rising to zero. The Laplace one climbs in a straight line and its mode jumps to zero; the Ornstein-Uhlenbeck one curves up much faster.",
 )
 
@@ -333,39 +387,44 @@ chapter.figure(
 # at a steady pace. Its mode jumps to the centre at the moment when the tent's peak overtakes the
 # bell, which makes the mode an erratic forecast.
 #
-# ## Estimation
+# ## Pooling leaves each firm one parameter to estimate
 #
 # The process has no memory beyond its present value, so the likelihood is the stationary density of
-# the first observation times the transition density of each later one. The paper's Table 5 sets out
-# two ways to use it:
+# the first observation times the density {eq}`eq-transition` of each later one. There are two ways
+# to use it:
 #
 # | Form | $m$ | $\sigma$ | $D$ |
 # |---|---|---|---|
 # | TS, time series | The firm's trimmed mean | The firm's, by likelihood | The firm's, by likelihood |
 # | CS, cross-section | Median of all firms | Mean distance of all firms | The firm's, by likelihood |
 #
-# The CS form is where ergodicity pays: two of three parameters rest on thousands of observations.
-# The OU process has the same two forms, with the pooled mean and standard deviation in its CS form.
-# Here is the CS fit for one typical firm, with SciPy and then from the library, which fits all
-# firms at once by Newton's method.
+# The CS form is where {term}`ergodicity <Ergodic>` pays: two of three parameters rest on thousands
+# of observations. The OU process has the same two forms, with the pooled mean and standard
+# deviation in its CS form. Here is the CS fit for one typical firm, with SciPy and then from the
+# library, which fits all firms at once by Newton's method.
 
 # %%
+from outofsample.models.diffusion import fit_laplace_diffusion, fit_ornstein_uhlenbeck
+
 first = roa.iloc[:window]
 fit = fit_laplace_diffusion(first, horizon=horizon, pooled=True)
+own = fit_laplace_diffusion(first, horizon=horizon, trim=trim)  # the TS form
 firm = fit.parameters["D"].sort_values().index[first.shape[1] // 2]
 
-m, sigma = table_4.iloc[0][["m", "σ"]]
+m, sigma = fit_laplace(first)
 z = (first[firm].to_numpy() - m) / sigma
 best = minimize_scalar(
     lambda log_tau: -np.log(density(z[1:], z[:-1], np.exp(log_tau))).sum(),
     bounds=np.log(np.mean(np.diff(z) ** 2)) + np.array([-2, 3]),
 )
-assert np.isclose(np.exp(best.x) * sigma**2, fit.parameters.at[firm, "D"], rtol=1e-3)
+by_hand, library = np.exp(best.x) * sigma**2, fit.parameters.at[firm, "D"]
+assert np.isclose(by_hand, library, rtol=1e-3)
+print(f"D for firm {firm}: {by_hand:.6f} by hand, {library:.6f} from the library")
 
 # %% tags=["hide-input"]
 latest = first.iloc[-1].sort_values()
 chosen = latest.index[(np.array([0.03, 0.5, 0.97]) * len(latest)).astype(int)]
-own = fit_laplace_diffusion(first, horizon=horizon, trim=trim)
+
 steps = np.arange(1, horizon + 1)
 ahead = first.index[-1] + steps
 figure, axes = plt.subplots(1, 3, sharey=True, figsize=(7.5, 3.2))
@@ -389,7 +448,7 @@ axes[0].set_ylabel("Profit rate")
 figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper left", ncols=4)
 chapter.figure(
     figure,
-    caption=f"Forecasts from the first window for a poor, a middling and a highly profitable firm ({source}). CS heads for the common centre, the grey line, and TS for the firm's own.",
+    caption=f"{source}: forecasts from the first window for a poor, a middling and a highly profitable firm. CS heads for the common centre, the grey line, and TS for the firm's own.",
     alt="Three firms' profit rates, each continued by two forecasts and a shaded interval.",
 )
 
@@ -416,22 +475,30 @@ summary = {
 }
 chapter.table(
     pd.DataFrame(summary).T,
-    caption=f"{first.shape[1]} firms in {table_4.index[0]}, {source}",
+    caption=f"{source}: {first.shape[1]} firms in the first window",
     digits={"Fits on the bound": 0, ...: 4},
 )
 
 # %% [markdown]
-# The [next chapter](s4b_rivals.py) has the estimates for every window.
+# [Chapter #](s4b_rivals.py) has the estimates for every window.
 #
 # ## Where we depart from the paper
 #
 # - **Data.** The paper's panel is proprietary, so Tables 3 and 4 are shown and not judged.
-# - **The mean** is computed from the formula above, and Table 3's p-values by a bootstrap that
-#   refits.
+# - **The mean** is computed from {eq}`eq-mean`, and the p-values by a bootstrap that refits.
 # - **Trimming.** The paper does not say how much it trims. We cut a tenth from each end.
 # - **A misprint.** The paper's equation (8) is the Fokker-Planck equation, which says how the two
 #   flows of firms change a density over time. It needs the shocks' variance $D$ where the text puts
-#   $\sqrt D$. The solution (9) is right.
+#   $\sqrt D$. Its solution, our {eq}`eq-transition`, is right.
+#
+# ## Takeaways
+#
+# - For a diffusion with shocks of constant size, the drift is the slope of the log density,
+#   {eq}`eq-drift`. A tent gives a constant pull, and an arch a pull in proportion to the gap.
+# - The two disagree most about extreme firms, which the Laplace diffusion brings home slowly.
+# - Taking the centre and the scale from all firms leaves each with only its speed to estimate.
+# - A test of fit must allow for estimated parameters, or it flatters the model. A rejected model
+#   may still forecast well.
 #
 # ## Exercises
 #
@@ -464,8 +531,9 @@ chapter.table(
 )
 
 # %% [markdown]
-# **2.** Our standard errors in Table 4, which are close to the paper's, treat every firm-year as independent. Estimate them again by
-# resampling whole firms. Does the answer undermine the CS form?
+# **2.** The paper's standard errors for $m$ and $\sigma$ are close to $\sigma/\sqrt n$, which
+# treats all $n$ firm-years as independent. Estimate them again by resampling whole firms. Does the
+# answer undermine the CS form?
 
 # %% [markdown] tags=["solution"]
 # A persistent firm repeats itself, so its years are worth only a few independent observations and
@@ -473,17 +541,18 @@ chapter.table(
 # estimates, which is the comparison that matters for forecasting.
 
 # %% tags=["solution"]
+sigma_first = fit_laplace(first)[1]
 rng, values, draws = np.random.default_rng(seed), first.to_numpy(), []
 for _ in range(300):
-    y = values[:, rng.integers(values.shape[1], size=values.shape[1])]
-    draws.append([np.median(y), abs(y - np.median(y)).mean()])
+    chosen = rng.integers(values.shape[1], size=values.shape[1])
+    draws.append(fit_laplace(values[:, chosen]))
 errors = {
-    "Standard error, as in Table 4": table_4.iloc[0][["SE(m)", "SE(σ)"]].to_numpy(),
+    "Standard error, if independent": [sigma_first / np.sqrt(values.size)] * 2,
     "Standard error, resampling firms": np.std(draws, axis=0),
-    "Standard deviation of the TS estimates": own.parameters[["m", "sigma"]]
-    .std()
-    .to_numpy(),
+    "Standard deviation of the TS estimates": list(
+        own.parameters[["m", "sigma"]].std()
+    ),
 }
 chapter.table(
-    pd.DataFrame(errors, ["m", "σ"]).T, caption=f"First window, {source}", digits=4
+    pd.DataFrame(errors, ["m", "σ"]).T, caption=f"{source}: the first window", digits=4
 )
