@@ -42,6 +42,7 @@ chapter.compare(
     marks={"a short cut": True},
 )
 chapter.claim("The mean is large.", value > 1 if used else None, evidence=f"it is {value}")
+chapter.headline("long", frame if profile == "paper" else None, data="draws", needs="paper")
 for name in files:
     if result := chapter.headline(name, frame if used == name else None, data=f"real {name}"):
         chapter.table(result.frame, caption=name, source=result)
@@ -72,8 +73,9 @@ def book(root, tmp_path_factory):
         (book / name).write_text(text)
     shutil.copy(root / "_config.yml", book)
     shutil.copy(root / "book" / "references.bib", book / "book")
-    done = run(book, "outofsample.publish.record", "--data-dir", "real")
-    assert done.returncode == 0, done.stderr
+    for profile in ("paper", "book"):
+        done = run(book, "outofsample.publish.record", "--data-dir", "real", "--profile", profile)
+        assert done.returncode == 0, done.stderr
     return book
 
 
@@ -85,6 +87,7 @@ def test_both_panels_are_recorded_with_what_made_them(book):
     files = recorded(book)
     assert files["firms"] == ",x\nmean,1.5\nNone,0.666667\n"
     assert "mean,2.5" in files["sec"]
+    assert files["long"] == files["firms"] and "long,race,1,draws,paper" in files["headlines"]
     assert files["counts"].splitlines()[1] == "Table 1,1,1,1,0,0,1"
     assert "The mean is large.,confirmed,It is 1.5." in files["claims"]
     assert f"book,sec/value,1,{hashlib.sha256(b'2.5').hexdigest()}" in files["sources"]
@@ -98,7 +101,7 @@ def test_a_build_without_the_data_labels_the_record_and_does_not_count_it(book):
         for name in ("notebooks/demo/race.html", "scorecard.html")
     )
     captions = [caption.text for caption in chapter.select(".oos-figcaption")]
-    assert captions[1].startswith("Recorded from a build on real sec (book profile)")
+    assert captions[1].startswith("Recorded, not computed in this build: real sec; book")
     assert "Recorded result: firms" in chapter.text and "0.667" in chapter.text
     assert "Recorded on real data: confirmed" in chapter.select_one("#claim").text
     assert [badge.text for badge in scores.select(".oos-verdict")] == ["untestable", "confirmed"]
@@ -127,6 +130,6 @@ def test_recording_one_chapter_keeps_the_rest(book, tmp_path, monkeypatch):
     listed = "name,chapter,levels,data,profile\nnew,{},1,d,book\n"
     record.write(tmp_path, "demo", {"new": ",x\n", "headlines": listed.format("b")}, ["b"])
     assert set(recorded(tmp_path)) == {*recorded(book), "new"}
-    assert len(recorded(tmp_path)["headlines"].splitlines()) == 4
+    assert len(recorded(tmp_path)["headlines"].splitlines()) == 5
     record.write(tmp_path, "demo", {"new": ",x\n", "headlines": listed.format("race")})
     assert set(recorded(tmp_path)) == {"new", "headlines"}

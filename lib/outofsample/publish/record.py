@@ -16,7 +16,7 @@ from typing import Any
 
 import nbformat
 
-from outofsample._paths import current_book
+from outofsample._paths import book_data, current_book
 from outofsample.datasets.folder import data_folder
 from outofsample.errors import InputError
 from outofsample.parallel import _thread_count
@@ -27,7 +27,7 @@ from outofsample.publish.errors import BuildError
 from outofsample.publish.outline import contents
 from outofsample.publish.outputs import WORK, write_whole
 from outofsample.publish.score_pages import derived_name, recorded_total
-from outofsample.publish.sources import PROFILES, Source, find_sources, unknown
+from outofsample.publish.sources import PROFILES, Source, find_sources, read_text, unknown
 from outofsample.report._recorded import HEADLINE, LISTS, rows
 
 _OWN_FIRMS = "firms"  # while this folder is there, Parts IV and V do not read the SEC's files
@@ -65,6 +65,7 @@ class _Run:
         settings = {"profile": profile, "data_dir": str(data), "scheduler": ""}
         executed = _executed_notebooks(book, sources, work, settings, jobs)
         self.notebooks = {name: nbformat.reads(text.decode(), 4) for name, text in executed.items()}
+        self.profile = profile
         self.reads: dict[str, set[str]] = {}
         for name in executed:
             record = json.loads((work / "executed" / profile / f"{name}.json").read_bytes())
@@ -72,12 +73,22 @@ class _Run:
             self.reads[name] = {path.relative_to(data).parts[0] for path in paths if path.exists()}
 
     def headlines(self) -> list[dict[str, Any]]:
-        """Every call of `Chapter.headline`. Those that lacked their data have no "csv"."""
-        return [
-            {**record, "part": name.split("/")[0], "chapter": name.split("/")[1]}
-            for name, notebook in self.notebooks.items()
-            for record in scores.records(notebook, HEADLINE)
-        ]
+        """Every call of `Chapter.headline`. Those that lacked their data have no "csv".
+
+        One that needs another profile is given as it was last recorded, if it ever was.
+        """
+        entries = []
+        for name, notebook in self.notebooks.items():
+            part, chapter = name.split("/")
+            for record in scores.records(notebook, HEADLINE):
+                entry = {**record, "part": part, "chapter": chapter, "profile": self.profile}
+                if record.get("needs") in (None, "", self.profile):
+                    entries.append(entry)
+                    continue
+                for row in (row for row in rows(part, "headlines") if row["name"] == entry["name"]):
+                    text = read_text(book_data("recorded", part, f"{row['name']}.csv"))
+                    entries.append({**entry, **row, "chapter": chapter, "csv": text})
+        return entries
 
 
 def _sources(data: Path, folders: Iterable[str], profile: str) -> list[dict[str, Any]]:
@@ -139,15 +150,16 @@ def results(
 
     tables, files = scores.collect(runs[0].notebooks), {}
     for part in dict.fromkeys(source.part for source in sources):
-        own = [{**entry, "profile": profile} for key, entry in found.items() if key[0] == part]
+        own = [entry for key, entry in found.items() if key[0] == part]
         reads = [r for run in runs for name, r in run.reads.items() if name.startswith(f"{part}/")]
         lists = {
             "headlines": own,
             "claims": [vars(claim) for claim in tables.claims if claim.paper == part],
             "counts": _counts(table for table in tables if table.paper == part),
         }
-        if any(lists.values()):
+        if lists["claims"] or lists["counts"] or not all(entry.get("needs") for entry in own):
             lists["sources"] = _sources(data, set().union(*reads), profile)
+        if any(lists.values()):
             files[part] = {name: _as_list(name, lines) for name, lines in lists.items() if lines}
             files[part] |= {entry["name"]: entry["csv"] for entry in own}
     return files

@@ -50,7 +50,7 @@ class Headline:
         """A sentence that says where the result comes from."""
         if not self.recorded:
             return f"Computed in this build from {self.data}."
-        return f"Recorded from a build on {self.data} ({self.profile} profile), not computed here."
+        return f"Recorded, not computed in this build: {self.data}; {self.profile} profile."
 
 
 def check_name(name: str) -> None:

@@ -291,7 +291,9 @@ class Chapter:
             {"text/html": page, "text/plain": text}, raw=True, metadata={_recorded.CLAIM: record}
         )
 
-    def headline(self, name: str, frame: pd.DataFrame | None, *, data: str = "") -> Headline | None:
+    def headline(
+        self, name: str, frame: pd.DataFrame | None, *, data: str = "", needs: str = ""
+    ) -> Headline | None:
         """A result on real data: this run's if it has one, and otherwise the recorded one.
 
         Parameters
@@ -303,6 +305,9 @@ class Chapter:
             ``make record`` keeps it.
         data : str
             A few words on the real data, such as "376 US firms, 1997 to 2018".
+        needs : str, optional
+            For a simulation that is too long for the default build, the profile that computes it.
+            ``make record`` in any other profile leaves its file as it is.
 
         Returns
         -------
@@ -310,7 +315,7 @@ class Chapter:
             None if the result is neither given nor recorded.
         """
         _recorded.check_name(name)
-        record: dict[str, Any] = {"name": name}
+        record: dict[str, Any] = {"name": name, "needs": needs}
         if frame is None:
             result = _recorded.headline(self.paper, name)
         else:
