@@ -48,6 +48,7 @@ parts:
       - file: book/guide/data
         sections:
           - file: book/guide/file-formats
+          - file: book/guide/sec
           - file: book/guide/annual-panel
           - file: book/guide/quarterly-panel
       - file: book/guide/performance
