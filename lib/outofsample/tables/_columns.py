@@ -23,7 +23,7 @@ from outofsample.tables._layout import Body, find_table, name_key
 _DATE_NAME = re.compile(
     r".*(?<!up)(?<!to)(?<!candi)date|date(time|s)|datum|fecha|time(stamp)?|ds|cutoff|day|caldt"
     r"|(period|month|quarter|year)(end)?|yyyy(mm(dd)?|qq?)?|yearmo(nth)?|ym|yq|(year)?qtr"
-    r"|yearq(uarter)?"
+    r"|yearq(uarter)?|(target|forecast|origin)year"
 )
 # Under these names, whole numbers are as likely to count steps as to be years or Excel's days.
 _STEP_NAME = re.compile(r"time(stamp)?|ds|cutoff|day|period|month|quarter|qtr")

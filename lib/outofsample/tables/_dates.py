@@ -32,6 +32,8 @@ _FORMS = (
     rf"{_FULL_YEAR}(?P<month>\d\d)(?:\.0+)?",
     rf"{_FULL_YEAR}(?:[-/:]|[-: ]?m)(?P<month>\d\d?)",
     rf"{_FULL_YEAR}[-/:. ]?q(?P<quarter>[1-4])",
+    rf"{_FULL_YEAR}[- ]?w(?P<week>\d\d?)",
+    rf"\d{{4}}-\d\d-\d\d/{_FULL_YEAR}-(?P<month>\d\d)-(?P<day>\d\d)",
     rf"q(?P<quarter>[1-4])[-/ ]?{_YEAR}",
     rf"(?P<quarter>[1-4])q[- ]?{_YEAR}",
     rf"(?P<month>\d\d?)[-/.]{_FULL_YEAR}",
@@ -43,7 +45,7 @@ _FORMS = (
 _NUMBER = r"\d{1,5}(?:\.\d+)?"
 # A year and a number up to four, which may be a month or a quarter.
 _QUARTER_OR_MONTH = r"[12]\d{3}(?:[:.]0|[-/:])[1-4]"
-_FIELDS = ["year", "month", "day", "quarter", "first", "next", "dotted"]
+_FIELDS = ["year", "month", "day", "quarter", "week", "first", "next", "dotted"]
 _CLOCK = ["hour", "minute", "second", "half", "zone", "zone_minute"]
 _OPTION = "say which with dayfirst=True or False (--dayfirst or --monthfirst)"
 _EXCEL_EPOCH = np.datetime64("1899-12-30", "us")
@@ -68,7 +70,7 @@ class Calendar:
     def period(self) -> str:
         """M, Q or Y if every date is a bare month, quarter or year."""
         has = {name: ~np.isnan(self.fields[name]) for name in _FIELDS}
-        if not has["year"].all() or has["day"].any() or has["first"].any():
+        if not has["year"].all() or (has["day"] | has["first"] | has["week"]).any():
             return ""
         return "M" if has["month"].any() else "Q" if has["quarter"].any() else "Y"
 
@@ -178,6 +180,13 @@ def _full_years(column: Calendar, codes: np.ndarray) -> np.ndarray:
     return years
 
 
+def week_ends(year: np.ndarray, week: np.ndarray) -> np.ndarray:
+    """The Sundays that end ISO weeks. The first week of a year is the one with 4 January."""
+    fourth = (year - 1970).astype("int64").astype("datetime64[Y]").astype("datetime64[D]") + 3
+    sunday = np.busday_offset(fourth, 0, "forward", weekmask="Sun")
+    return (sunday + 7 * (week.astype("int64") - 1)).astype("datetime64[us]")
+
+
 def _assemble(column: Calendar, codes: np.ndarray, dayfirst: bool) -> np.ndarray:
     """The dates that `codes` point to, with NaT for one that is not on the calendar."""
     if np.isnan(column.fields["year"]).all():
@@ -202,7 +211,11 @@ def _assemble(column: Calendar, codes: np.ndarray, dayfirst: bool) -> np.ndarray
         zone = field("zone", 0)
         seconds -= 3600 * zone + 60 * np.copysign(field("zone_minute", 0), zone)
     elapsed = np.round(1e6 * (86_400 * (day - 1) + seconds)).astype("timedelta64[us]")
-    return np.where(valid, months.astype("datetime64[us]") + elapsed, column.ready[codes])
+    dates = np.where(valid, months.astype("datetime64[us]") + elapsed, column.ready[codes])
+    if (weekly := ~np.isnan(week := field("week"))).any():
+        dates[weekly] = week_ends(year[weekly], week[weekly])
+        dates[(week < 1) | (week > 53)] = _NOT_A_TIME
+    return dates
 
 
 def _monthly_order(column: Calendar) -> bool | None:

@@ -15,7 +15,7 @@ from outofsample.tables._dates import MONTH
 _VALUE = re.compile(
     r"[-+−–($€£¥\s]{0,4}(\d+(['’\s]\d{3})*([.,]\d+)*\.?|[.,]\d+)(e[-+−]?\d+)?[-%)$€£¥\s]{0,4}"
     r"|\d{1,4}[-/.:]\d{1,2}([-/.]\d{1,4})?([t\s]+\d\d?:[\d:.+\-\sapmzutc]+)?"
-    r"|\d\d?[-/.]\d{4}|\d{4}[-:/\s]?[qm]\d\d?|(q\d[-/\s]?|\dq)\d{2,4}"
+    r"|\d\d?[-/.]\d{4}|\d{4}[-:/\s]?[qmw]\d\d?|(q\d[-/\s]?|\dq)\d{2,4}"
     rf"|(\d{{1,4}}(st|nd|rd|th)?[-/.\s]*)?{MONTH}[-/.,'\s]*\d[-/\d,:\s]*|\d{{4}}[-\s]?{MONTH}",
     re.IGNORECASE,
 )
@@ -117,7 +117,10 @@ def find_header(rows: list[Row], wanted: Collection[str]) -> int:
         if by_shape is None:
             by_shape = best if hits[best] else None
         elif hits[best] > hits[by_shape] and 2 * _count(rows[best]) > _count(rows[by_shape]):
-            return best
+            # The names may be those of models, in a row of data like the next.
+            shapes = [list(map(is_value, row)) for row in rows[best : best + 2]]
+            if best < by_shape or shapes[0] != shapes[-1] or not any(shapes[0]):
+                return best
     if by_shape is None:
         raise InputError("no row of column names was found above the data; add one")
     return by_shape

@@ -223,6 +223,14 @@ class Table:
             self._labels[name] = np.append(ranks, -1)[coded.codes], labels
         return self._labels[name]
 
+    def numbered(self, name: str) -> np.ndarray | None:
+        """The numbers in labels that differ by nothing else, like d_1914, h3 or 3 days."""
+        codes, labels = self.labels(name)
+        parts = [re.fullmatch(r"(\D*?)(\d+)(\D*?)s?(?: 00:00:00)?", label) for label in labels]
+        if not all(parts) or len({(part[1], part[3]) for part in parts if part}) != 1:
+            return None
+        return np.array([*(float(part[2]) for part in parts if part), np.nan])[codes]
+
     def times(self, name: str, like: Times | None = None) -> Times:
         """A column as dates or as a count of time. In doubt, it is read as `like` was."""
         column = self._stored[name]
@@ -236,6 +244,8 @@ class Table:
             if not dates or (counts if like is None else like.counts):
                 return as_times(self.numbers(name))
         dated = _dates.calendar(cells, quarterly=like is not None and like.period == "Q")
+        if not dated.recognised and (numbers := self.numbered(name)) is not None:
+            return as_times(numbers)
         orders = set()
         if dated.dayfirst is None and not np.isnan(dated.fields["first"]).all():
             others = (self._distinct(n).cells for n in self.names if self.kind(n) == "date")
@@ -255,6 +265,11 @@ class Table:
         )
         self.notes += [note for note in notes if note not in self.notes]
         return as_times(values, codes, dated.period)
+
+    def forget(self) -> None:
+        """Let go of the cells, so that a large table is not held twice."""
+        for held in (self._stored, self._numerals, self._values, self._labels, self._coded):
+            held.clear()
 
     def cell(self, name: str, at: int) -> str:
         """A cell, for a message."""

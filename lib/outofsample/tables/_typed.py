@@ -15,6 +15,9 @@ from outofsample.tables import _formats
 from outofsample.tables._bytes import check_bytes
 from outofsample.tables._cells import Cells, check_size
 
+# Columns of a Parquet file that are decoded side by side. Each is held twice for a moment.
+_AT_ONCE = 4
+
 
 @dataclass(frozen=True)
 class Coded:
@@ -153,10 +156,8 @@ def parquet_columns(path: Path) -> list[tuple[str, Stored]]:
         with pyarrow.parquet.ParquetFile(path, read_dictionary=as_codes) as file:
             index = (file.schema_arrow.pandas_metadata or {}).get("index_columns", [])
             names = sorted(file.schema_arrow.names, key=lambda name: name not in index)
-            return [
-                (
-                    "" if name.startswith("__index_level_") else name,
-                    _from_arrow(file.read([name], use_threads=False).column(0)),
-                )
-                for name in names
-            ]
+            columns = []
+            for start in range(0, len(names), _AT_ONCE):
+                part = file.read(names[start : start + _AT_ONCE])
+                columns += zip(part.column_names, map(_from_arrow, part.columns), strict=True)
+    return [("" if name.startswith("__index_level_") else name, data) for name, data in columns]

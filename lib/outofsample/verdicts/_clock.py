@@ -82,8 +82,14 @@ def _monthly_grid(dates: Times, origins: np.ndarray) -> _Grid:
     if dates.period:  # A forecast made at any time in a named period is a nowcast of it.
         made = made + (due[0] - made) % size
     else:
-        late = _day_of_month(origins + np.timedelta64(4, "D")) <= 4
-        made = made - ((_day_of_month(origins) < days.min() - 3) & ~late)
+        # An origin before its month's date belongs to the month before. Origins that are
+        # themselves monthly may miss that date by a weekend.
+        grace = 3 if len(origins) and _is_monthly(origins) else 0
+        late = _day_of_month(origins + np.timedelta64(grace + 1, "D")) <= grace + 1
+        usual = (
+            31 if (_day_of_month(dates.values + np.timedelta64(1, "D")) == 1).all() else days.min()
+        )
+        made = made - ((_day_of_month(origins) < usual - grace) & ~late)
 
     def label(months: np.ndarray) -> np.ndarray:
         start, end = ((months + k).astype("datetime64[M]").astype("datetime64[D]") for k in (0, 1))
@@ -198,6 +204,23 @@ def _count(values: np.ndarray) -> int:
     return len(pd.unique(values))
 
 
+def _own_steps(timing: Timing, series: np.ndarray) -> np.ndarray | None:
+    """Steps in each series' own periods, if some series are more frequent than others."""
+    least = np.full(series.max() + 1, np.iinfo(np.int64).max)
+    np.minimum.at(least, series, timing.step)
+    if not np.ptp(least):
+        return None
+    rows = pd.DataFrame({"series": series, "origin": timing.origin, "date": timing.date})
+    gaps = rows.sort_values("date").groupby(["series", "origin"])["date"].diff().sort_index()
+    gaps = gaps.where(gaps > 0)
+    gaps = gaps.where(gaps < 1.5 * gaps.groupby(series).transform("min"))
+    size = gaps.groupby(series).transform("mean").to_numpy()
+    own = (size >= 2) & (np.abs(least[series] / size - 1) < 0.25)
+    if not own.any():
+        return None
+    return np.rint(timing.step / np.where(own, size, 1)).astype(np.int64)
+
+
 def from_origins(dates: Times, origins: Times, series: np.ndarray) -> Timing:
     """Steps from dates and origins, on the calendar that makes them most regular."""
     pair, pairs = pd.factorize(origins.codes * len(dates.values) + dates.codes)
@@ -217,6 +240,8 @@ def from_origins(dates: Times, origins: Times, series: np.ndarray) -> Timing:
 
     best = min(_grids(dates, origins.values, grid), key=irregularity)
     timing = _timing(best, dates, best.steps(due, made)[pair])
+    if len(pairs) > len(origins.values) and (own := _own_steps(timing, series)) is not None:
+        return replace(timing, step=own, unit="period")
     if even is not None and even.base in ("month", "day") and best.unit != even.base:
         finer = replace(even, size=1)
         timing.readings[even.base] = lambda: finer.steps(due, made)[pair]

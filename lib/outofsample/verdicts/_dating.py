@@ -8,6 +8,7 @@ import pandas as pd
 
 from outofsample.errors import InputError
 from outofsample.tables._cells import listing, quote
+from outofsample.tables._dates import week_ends
 from outofsample.tables._table import Table
 from outofsample.tables._typed import Times, as_times
 
@@ -28,8 +29,9 @@ _PART = re.compile(r"(fiscal|calendar)?(year|yr|month|quarter|qtr|week)(start|en
 _PARTS = {
     "quarter": ("quarter", "qtr"),
     "month": ("month", "mon", "mo"),
+    "week": ("week", "wk", "isoweek", "weekofyear"),
     "day": ("day",),
-    "hour": ("hour", "hr", "hourofday", "hourending", "he"),
+    "hour": ("hour", "hr", "hourofday", "hourending", "he", "time"),
 }
 
 
@@ -95,7 +97,8 @@ def _candidates(table: Table, spare: list[str]) -> dict[str, Times]:
         sure = _TARGET.fullmatch(key) or key == "cutoff"
         named = sure or _DATE.fullmatch(key) or _ORIGIN.fullmatch(key)
         kind = table.kind(name)
-        if not (kind == "date" or sure or (kind == "number" and named)):
+        counter = named and (kind == "number" or table.numbered(name) is not None)
+        if not (kind == "date" or sure or counter):
             continue
         try:
             times = table.times(name)
@@ -122,7 +125,7 @@ def _leads(early: Times, late: Times) -> bool:
     return bool(known.any() and (first <= second).mean() >= 0.75 and (first < second).any())
 
 
-def _pick_date(found: dict[str, Times]) -> str | None:
+def _pick_date(found: dict[str, Times], outcome: np.ndarray | None) -> str | None:
     names = [name for name in found if not _ORIGIN.fullmatch(plain(name))]
     if targets := [name for name in names if _TARGET.fullmatch(plain(name))]:
         return max(targets, key=lambda name: plain(name) == "ds")
@@ -137,6 +140,11 @@ def _pick_date(found: dict[str, Times]) -> str | None:
         aside = _AFTERWARDS.fullmatch(plain(name)) or _PART.fullmatch(plain(name))
         repeats = len(found[name].values) > len(found[best].values)
         if _leads(found[best], found[name]) and (repeats or not aside):
+            best = name
+    # Many forecasts of one event: fewer, later dates, each with a single outcome.
+    for name in dated:
+        later = not _PART.fullmatch(plain(name)) and _leads(found[best], found[name])
+        if later and agreement(found[name].codes, outcome) > 0.98:
             best = name
     return best
 
@@ -181,10 +189,11 @@ def _moves_with(origins: Times, dates: Times) -> bool:
 
 
 def _with_parts(table: Table, spare: list[str], name: str, dates: Times) -> tuple[Times, list[str]]:
-    """Fold columns of quarters, months, days and hours into the years or days that they divide."""
+    """Fold columns of months, hours and the like into the years or days that they divide."""
     used: list[str] = []
     level = dates.period
     for part, above, top in (
+        ("week", "Y", 53),
         ("month", "Y", 12),
         ("quarter", "Y", 4),
         ("day", "M", 31),
@@ -196,14 +205,19 @@ def _with_parts(table: Table, spare: list[str], name: str, dates: Times) -> tupl
         numbers = _part_numbers(table, column)
         known = (dates.codes >= 0) & ~np.isnan(numbers)
         least = part != "hour"
-        if not is_whole(numbers) or np.nanmin(numbers) < least or np.nanmax(numbers) > top:
+        if not known.any() or np.nanmin(numbers) < least or np.nanmax(numbers) > top:
+            continue
+        if least and not is_whole(numbers):
             continue
         counts = np.where(known, numbers, 1).astype(np.int64)
         values = dates.values[dates.codes]
         if part == "hour":
             if (dates.values != dates.values.astype("datetime64[D]")).any():
                 continue
-            values = values + (counts - int(np.nanmin(numbers) > 0)) * np.timedelta64(1, "h")
+            hours = np.nan_to_num(numbers) - (np.nanmin(numbers) == 1 and np.nanmax(numbers) > 23)
+            values = values + np.rint(60 * hours).astype("timedelta64[m]")
+        elif part == "week":
+            values, level = week_ends(values.astype("datetime64[Y]").astype(int) + 1970, counts), ""
         elif part == "day":
             values, level = values.astype("datetime64[M]").astype("datetime64[D]") + counts - 1, ""
         else:
@@ -216,17 +230,25 @@ def _with_parts(table: Table, spare: list[str], name: str, dates: Times) -> tupl
 
 
 def _part_numbers(table: Table, name: str) -> np.ndarray:
-    """A column of months or quarters, which may be written Jan or Q1."""
+    """A column of months, quarters or hours, which may be written Jan, Q1 or 01:30."""
     if table.kind(name) == "number":
         return table.legible(name)
     codes, labels = table.labels(name)
+    if all(clock := [re.fullmatch(r"(\d\d?):(\d\d)(:00)?", label) for label in labels]):
+        return np.array([*(int(t[1]) + int(t[2]) / 60 for t in clock if t), np.nan])[codes]
     names = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
     known = dict(zip([*names, "q1", "q2", "q3", "q4"], [*range(1, 13), 1, 2, 3, 4], strict=True))
     return np.array([*(known.get(label[:3].lower(), -1) for label in labels), np.nan])[codes]
 
 
 def find_dating(
-    table: Table, spare: list[str], date: str | None, origin: str | None, *, origins: bool = True
+    table: Table,
+    spare: list[str],
+    date: str | None,
+    origin: str | None,
+    *,
+    origins: bool = True,
+    outcome: np.ndarray | None = None,
 ) -> Dating:
     """The dates and origins, among the `spare` columns unless they are named."""
     settled = date is not None and (origin is not None or not origins)
@@ -234,7 +256,7 @@ def find_dating(
     found = {} if settled else _candidates(table, free)
     if date is not None:
         found[date] = table.times(date)
-    date = date or _pick_date(found)
+    date = date or _pick_date(found, outcome)
     if origin is None and origins:
         origin = _pick_origin(found, date)
     elif date is None and not origins:

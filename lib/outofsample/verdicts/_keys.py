@@ -94,15 +94,10 @@ def series_of(table: Table, columns: Sequence[str]) -> tuple[np.ndarray, pd.Inde
 
 def _steps(table: Table, name: str) -> np.ndarray | None:
     """A column as whole numbers, which may be written like h3 or 3 days."""
-    if table.kind(name) == "number":
-        values = table.legible(name)
-    else:
-        codes, labels = table.labels(name)
-        parts = [re.fullmatch(r"(\D*?)(\d+)(\D*?)s?(?: 00:00:00)?", label) for label in labels]
-        if not all(parts) or len({(part[1], part[3]) for part in parts if part}) != 1:
-            return None
-        values = np.array([*(float(part[2]) for part in parts if part), np.nan])[codes]
-    return values if is_whole(values) and np.nanmax(np.abs(values)) < 1e6 else None
+    values = table.legible(name) if table.kind(name) == "number" else table.numbered(name)
+    if values is None or not is_whole(values):
+        return None
+    return values if np.nanmax(np.abs(values)) < 1e6 else None
 
 
 def _repeats(key: np.ndarray) -> int:
@@ -139,9 +134,12 @@ class _Search:
 
     def labels(self) -> list[str]:
         """The free columns that could hold names or codes."""
-        table = self.table
-        kinds = {name: table.kind(name) for name in self.free()}
-        return [n for n, kind in kinds.items() if kind != "number" or is_whole(table.legible(n))]
+        table, rows = self.table, slice(None, None, len(self.table) // 10_000 | 1)
+        return [
+            name
+            for name in self.free()
+            if table.kind(name) != "number" or is_whole(table.legible(name)[rows])
+        ]
 
     def one_series(self) -> tuple[np.ndarray, np.ndarray]:
         """The dated rows of the longest series, and the ranks of their dates."""
@@ -157,10 +155,13 @@ class _Search:
         times = keys.date or keys.origin
         if times is None or not (labels := self.labels()):
             return []
+        for name in labels:
+            if plain(name) in ("metric", "metrics") and len(self.table.labels(name)[1]) > 1:
+                held = listing(self.table.labels(name)[1].tolist())
+                raise InputError(f"the column {quote(name)} mixes {held}; keep the rows of one")
         every = len(self.table) // 200_000 + 1
-        rows = np.flatnonzero(
-            (times.codes >= 0) & (times.codes % every == 0) & ~repeated_hour(times)
-        )
+        probed = np.append(np.arange(len(times.values)) % every == 0, False)
+        rows = np.flatnonzero(probed[times.codes] & ~repeated_hour(times))
         key = combine(*(codes[rows] for codes in (*keys.codes(), *self.others)))
         target = combine(keys.series[rows], times.codes[rows])
         outcome = None if self.outcome is None else self.outcome[rows]
@@ -249,6 +250,12 @@ class _Search:
         sizes = extent["size"].to_numpy()
         if not extent["min"].is_unique or sizes.max() < 2 or _unbroken(extent) < 0.9:
             return False
+        outcome = None if self.outcome is None else self.outcome[rows]
+        alike = len(sizes) > 1 and sizes.max() <= 2 * np.percentile(sizes, 50, method="lower")
+        labels = self.table.labels(name)[1]
+        if not alike or agreement(date, outcome) < 0.5 or not labels.str.contains(r"\d").all():
+            # Letters may still name windows that overlap; they do not name "train" and "test".
+            return bool(alike and not strict and agreement(date, outcome) > _SAME)
         if not strict:
             return True
         steps = _steps(self.table, name)
@@ -275,6 +282,22 @@ class _Search:
         by_date = _extent(step, date)
         return bool(full >= 0.5 or _unbroken(by_date) < 0.9 or not by_date["min"].is_unique)
 
+    def try_origin(self, name: str) -> bool:
+        """Take a column as the origins, if it keeps just behind dates that count periods."""
+        dates = self.keys.date
+        if dates is None or not dates.counts or self.table.kind(name) != "number":
+            return False
+        rows, _ = self.one_series()
+        extent = _extent(self.table.legible(name)[rows], dates.values[dates.codes[rows]])
+        leads = (extent["min"] - extent.index).to_numpy()
+        steady = len(leads) > 2 and (leads == np.median(leads)).mean() > 0.9
+        if not steady or not 1 < extent["size"].max() <= len(extent) or extent.index[0] <= 1:
+            return False
+        if not 0 <= np.median(leads) <= len(dates.values) / 2:
+            return False
+        self.keys.origin, self.keys.columns["origin"] = self.table.times(name, dates), (name,)
+        return True
+
     def _on_calendar(self, values: np.ndarray, rows: np.ndarray) -> bool:
         """Whether a column only gives the month, weekday or hour of each date."""
         dates = self.keys.date
@@ -293,6 +316,8 @@ class _Search:
 
     def explain(self, name: str) -> bool:
         """Give a part to a column that separates forecasts of one outcome, if one fits."""
+        if self.try_origin(name):
+            return True
         fold, step = self.as_fold(name), self.as_step(name)
         if fold and step:
             # Origins one period apart: the table reads the same with folds and steps exchanged.
@@ -338,7 +363,7 @@ def find_keys(
     fold = origin if origin is not None and table.kind(origin) == "text" else None
     free = [name for name in search.free() if name != fold]
     seek = origins and fold is None
-    dating = find_dating(table, free, date, None if fold else origin, origins=seek)
+    dating = find_dating(table, free, date, None if fold else origin, origins=seek, outcome=outcome)
     if dating.origin and dating.origin_column:
         made, due = dating.origin, dating.date
         if due is None and made.counts and not any(_STEP.fullmatch(plain(n)) for n in free):
@@ -374,6 +399,10 @@ def find_keys(
         del keys.columns["fold"]
         repeated = search.separate(may_add_series=not series)
 
+    if date is None and not repeated and _goes_round(search):
+        keys.columns["date"] = ()
+        _date_by_position(search)
+
     def undecided() -> bool:
         return origins and keys.origin is None and keys.fold is None and keys.step is None
 
@@ -382,6 +411,8 @@ def find_keys(
     for name in search.labels() if undecided() and not repeated else ():
         if CALENDAR.fullmatch(plain(name)):
             continue
+        if search.try_origin(name):
+            break
         if search.as_step(name, strict=True):
             search.set_step(name)
             break
@@ -402,6 +433,16 @@ def _numbers_folds(made: Times, due: Times) -> bool:
     return bool(np.ptp(leads) >= len(leads) - 1 or leads.min() > max(len(due.values), 60))
 
 
+def _goes_round(search: _Search) -> bool:
+    """Whether what was taken for the dates is a month or a weekday, which comes round again."""
+    keys = search.keys
+    if not keys.columns["date"] or keys.date is None or not keys.date.counts:
+        return False
+    alone = len(keys.names) == 1 and len(keys.codes()) == 2
+    repeats = _repeats(combine(keys.date.codes, *search.others)) > len(search.table) / 3
+    return alone and repeats and bool(CALENDAR.fullmatch(plain(keys.columns["date"][0])))
+
+
 def _date_by_position(search: _Search) -> None:
     """Give times to a table that has no dates."""
     keys, table = search.keys, search.table
@@ -409,6 +450,8 @@ def _date_by_position(search: _Search) -> None:
     folded = keys.fold is not None or any(_FOLD.fullmatch(plain(n)) for n in search.free())
     if labels is not None and folded and agreement(labels, search.outcome) > _SAME:
         keys.date = as_times(labels)
+    elif len(keys.names) > 1 and not _repeats(combine(keys.series, *search.others)):
+        keys.date = Times(np.zeros(len(table), dtype=np.int64), np.ones(1))
     elif len(keys.names) > 1:
         if keys.step is None or folded:
             raise InputError(

@@ -1,6 +1,7 @@
 """From a user's table, whatever its layout, to a `Backtest`."""
 
 from collections.abc import Callable, Sequence
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -66,6 +67,15 @@ def number_columns(
     return columns
 
 
+def _rejoined(names: list[str], table: Table) -> list[str]:
+    """Names, with any that was split at its own commas put together again."""
+    for start, stop in combinations(range(len(names) + 1), 2):
+        joined = ",".join(names[start:stop])
+        if stop > start + 1 and not table.has(names[start]) and table.has(joined):
+            return _rejoined([*names[:start], joined, *names[stop:]], table)
+    return names
+
+
 def read_backtest(
     table: Any,
     *,
@@ -118,6 +128,7 @@ class _Reader:
         origins = table.has("none") or named.get("origin", "").lower() != "none"
         named = {p: table.find(name) for p, name in named.items() if origins or p != "origin"}
         series = [table.find(name) for name in series]
+        self.models = _rejoined(self.models, table)
         wanted = [*as_names(self.actual), self.benchmark, *self.models]
         found = {name: table.find(name) for name in wanted if table.has(name)}
         refuse_repeats(taken := [*found.values(), *series, *named.values()])
@@ -175,6 +186,7 @@ class _Reader:
             models=self.models,
             actual=self.actual,
             outcome=self.outcome,
+            series=self.keys.series,
             date=times.codes,
             left_out=self.left_out,
             notes=self.notes,
@@ -263,6 +275,8 @@ class _Reader:
         key = combine(self.keys.series, *origin, timing.date, *second)
         if (key[1:] > key[:-1]).all():
             return None
+        if self.keys.origin and self.keys.date:  # Two origins may fall in one period.
+            key = combine(key, self.keys.origin.codes)
         order = np.argsort(key, kind="stable")
         if not np.diff(key[order]).all():
             _rows.refuse_duplicates(self.table, self.keys, key, self.at)
@@ -358,12 +372,16 @@ class _Reader:
             ends = keys.date.values[[codes.min(), codes.max()]]
         undated = not keys.columns["date"] and not keys.origin and len(keys.names) == 1
         first, last = ("row " * undated + when(end) for end in ends)
+        # A column at a time, so that a large table is never held twice.
+        self.table.forget()
         points = self.forecasts.points
+        for name in points:
+            points[name] = take(points[name])
         return Backtest(
             actual=None
             if self.outcome is None
             else pd.Series(take(self.outcome), name=self.actual, copy=False),
-            forecasts=pd.DataFrame({name: take(v) for name, v in points.items()}, copy=False),
+            forecasts=pd.DataFrame(points, copy=False),
             quantiles=self._quantiles(take),
             series=series,
             names=names,

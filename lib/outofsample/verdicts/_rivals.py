@@ -68,13 +68,17 @@ def counts_rows(values: np.ndarray, date: np.ndarray) -> bool:
     return False
 
 
-def _is_code(name: str, values: np.ndarray, outcome: np.ndarray | None, whole: bool) -> bool:
+def _is_code(
+    name: str, values: np.ndarray, outcome: np.ndarray | None, series: np.ndarray, whole: bool
+) -> bool:
     """Whether a column holds small whole numbers that stand for something."""
     if not is_whole(values):
         return False
     if _CODE.fullmatch(name) or CALENDAR.fullmatch(plain(name)):
         return True
     distinct = np.unique(values[np.isfinite(values)])
+    if not whole and len(distinct) > 1 and agreement(series, values) == 1:
+        return True
     if not 2 <= len(distinct) <= 31 or distinct[0] not in (-1, 0, 1):
         return False
     if outcome is None:
@@ -123,18 +127,19 @@ def _other_step(name: str, benchmark: str, names: Iterable[str]) -> bool:
     return any(other and other.groups()[1:] == theirs.groups()[1:] for other in alike)
 
 
-def objection(
+def _objection(
     name: str,
     columns: Mapping[str, np.ndarray],
     benchmark: str,
     actual: str | None,
     outcome: np.ndarray | None,
+    series: np.ndarray,
 ) -> str | None:
     """Why a column is plainly no forecast of the outcome, if it is not."""
     values, base = columns[name], columns[benchmark]
     keys = {plain(other) for other in columns}
     whole = is_whole(base if outcome is None else outcome)
-    if _is_code(name, values, outcome, whole):
+    if _is_code(name, values, outcome, series, whole):
         return "codes and not forecasts"
     if _other_step(name, benchmark, columns):
         return "forecasts for another horizon than the benchmark's"
@@ -188,6 +193,7 @@ def choose_forecasts(
     models: Sequence[str],
     actual: str | None,
     outcome: np.ndarray | None,
+    series: np.ndarray,
     date: np.ndarray,
     left_out: LeftOut,
     notes: list[str],
@@ -252,9 +258,11 @@ def choose_forecasts(
     if models:
         left_out.add("not asked for", *rivals)
     else:
-        heads = {name: points[name][:_SAMPLE] for name in rivals}
-        sample = {name: sample[name] for name in points}
-        chosen += _plausible(sample, heads, chosen[0], actual, known, date[:_SAMPLE], left_out)
+        counters = [n for n in rivals if counts_rows(points[n][:_SAMPLE], date[:_SAMPLE])]
+        left_out.add("a count of the rows", *counters)
+        rivals = [name for name in rivals if name not in counters]
+        sample = {name: sample[name] for name in (*chosen, *rivals)}
+        chosen += _plausible(sample, actual, known, series[rows], left_out)
     if attached := [name for owner in chosen for name in said.get(owner, ())]:
         owners = listing([owner for owner in chosen if said.get(owner)], 10)
         notes.append(f"Read as quantiles of {owners}, and not as rivals: {listing(attached, 20)}.")
@@ -269,33 +277,28 @@ def choose_forecasts(
 
 def _plausible(
     sample: dict[str, np.ndarray],
-    heads: dict[str, np.ndarray],
-    benchmark: str,
     actual: str | None,
     outcome: np.ndarray | None,
-    date: np.ndarray,
+    series: np.ndarray,
     left_out: LeftOut,
 ) -> list[str]:
-    """The columns that could be forecasts. `heads` has their first rows, and `sample` a spread."""
-    kept, doubted = [], False
+    """The columns after the first, the benchmark, that could be forecasts."""
+    benchmark, *rivals = sample
     with np.errstate(all="ignore"):
-        for name, head in heads.items():
-            if counts_rows(head, date):
-                left_out.add("a count of the rows", name)
-            elif np.isfinite(sample[name]).any() and (
-                reason := objection(name, sample, benchmark, actual, outcome)
-            ):
-                left_out.add(reason, name)
-                doubted = True
-            else:
-                kept.append(name)
-    if outcome is not None:
-        ends = _unnamed_intervals({name: sample[name] for name in (benchmark, *kept)}, outcome)
-        copies = [n for n in kept if np.array_equal(sample[n], outcome, equal_nan=True)]
-        copies = copies if len(copies) < len(kept) else []
-        left_out.add("the ends of forecast intervals", *(name for name in kept if name in ends))
-        left_out.add("a copy of the outcome", *copies)
-        doubted |= bool(ends or copies)
-        kept = [name for name in kept if name not in ends and name not in copies]
-    left_out.doubted = doubted
-    return kept
+        reasons = {
+            name: _objection(name, sample, benchmark, actual, outcome, series)
+            for name in rivals
+            if np.isfinite(sample[name]).any()
+        }
+        kept = [name for name in rivals if not reasons.get(name)]
+        if outcome is not None:
+            ends = _unnamed_intervals({name: sample[name] for name in (benchmark, *kept)}, outcome)
+            reasons |= dict.fromkeys(ends, "the ends of forecast intervals")
+            copies = [n for n in kept if np.array_equal(sample[n], outcome, equal_nan=True)]
+            if len(copies) < len(kept):
+                reasons |= dict.fromkeys(copies, "a copy of the outcome")
+    for name in rivals:
+        if reason := reasons.get(name):
+            left_out.add(reason, name)
+            left_out.doubted = True
+    return [name for name in rivals if not reasons.get(name)]
