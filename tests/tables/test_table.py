@@ -299,3 +299,22 @@ def test_a_long_file_keeps_its_row_numbers(read):
     )
     np.testing.assert_array_equal(frame.index, frame["n"] + 3)
     assert "row 250003" in notes(frame)
+
+
+@pytest.mark.parametrize("codes", ["Transform:,5,2\n", "factors,1,0\ntransform,5,2\n"])
+def test_the_codes_under_fred_s_header_are_skipped(read, codes):
+    frame = read(f"sasdate,RPI,RATE\n{codes}1/31/1959,10.5,1\n2/28/1959,11.5,2\n3/31/1959,12,3\n")
+    assert frame["RPI"].tolist() == [10.5, 11.5, 12] and "codes" in frame.attrs["notes"][0]
+
+
+def test_a_figure_under_the_table_is_skipped_but_a_last_row_is_not(read):
+    text = "date,x,y\n" + "".join(f"2005-0{month},1,2\n" for month in range(1, 8))
+    assert len(read(text + "\n,,3.5\n")) == 7
+    assert len(read(text + "\n2005-08,,3.5\n")) == 8
+
+
+def test_cells_below_a_header_survive_missing_neighbours(read):
+    # The rows are a slice of the file's, which Arrow's if_else corrupted before version 24.
+    frame = read("Title\nname,x\n" + "".join(f"n{n},{n if n % 7 < 6 else 'NA'}\n" for n in range(200)))
+    assert frame["x"].fillna(0).tolist() == [n if n % 7 < 6 else 0 for n in range(200)]
+    assert frame["name"].tolist() == [f"n{n}" for n in range(200)]

@@ -49,10 +49,12 @@ def test_date_spellings(read, form, order):
 
 
 @pytest.mark.parametrize(
-    "form", ["{y}Q{q}", "{y}q{q}", "{y}:Q{q}", "{y}-Q{q}", "Q{q} {y}", "{q}Q{y}"]
+    "form",
+    ["{y}Q{q}", "{y}q{q}", "{y}:Q{q}", "{y}-Q{q}", "Q{q} {y}", "{q}Q{y}"]
+    + ["{y}:{q}", "{y}:0{q}", "{y}.{q}", "{y}{q}", "{y}-{q}"],
 )
 def test_quarters(read, form):
-    quarters = pd.period_range("2004Q3", periods=4, freq="Q")
+    quarters = pd.period_range("2004Q3", periods=8, freq="Q")
     text = "when,x\n" + "".join(f"{form.format(y=p.year, q=p.quarter)},1\n" for p in quarters)
     assert index_by_date(read(text)).index.equals(quarters)
 
@@ -128,6 +130,26 @@ def test_any_date_survives_any_spelling(tmp_path_factory, days, form):
     pd.DataFrame({"date": [day.strftime(form) for day in days], "x": 1}).to_csv(path, index=False)
     frame = read_table(path, dayfirst=form.startswith("%d"))
     assert frame["date"].dt.date.tolist() == days
+
+
+@pytest.mark.parametrize("start", [1590, 1890, 2280, 2990, 4200, 20011, 43000])
+def test_a_counter_is_not_a_date(read, start):
+    rows = "".join(f"{t},{t},{t - 1},1.5\n" for t in range(start, start + 30) if t != start + 9)
+    frame = read(",ds,cutoff,x\n" + rows) if start < 20000 else read(",n,m,x\n" + rows)
+    assert frame.shape == (29, 3) and (frame.dtypes == "float64").all()
+    assert "counts the rows" in notes(frame)
+
+
+def test_the_first_months_of_several_years_stay_months(read):
+    text = "date,x\n" + "".join(f"{y}-0{m},1\n" for y in (2004, 2005) for m in (1, 2, 3, 4))
+    assert read(text)["date"].dt.month.tolist() == [1, 2, 3, 4] * 2
+
+
+def test_weeks(read):
+    sundays = pd.date_range("2020-12-01", periods=60, freq="W")
+    for written in (sundays.strftime("%G-W%V"), sundays.to_period("W")):
+        frame = read(pd.DataFrame({"week": written, "x": 1}).to_csv(index=False))
+        assert frame["week"].tolist() == list(sundays)
 
 
 def test_numbers_are_not_taken_for_dates(read):

@@ -1,5 +1,6 @@
 """Small files that were once misread or refused, real files, and six tools' own outputs."""
 
+import io
 import json
 import re
 import textwrap
@@ -116,7 +117,7 @@ def plain_pandas(path):
         return pd.read_csv(path)
     import xlrd
 
-    sheet = xlrd.open_workbook(path).sheet_by_index(0)
+    sheet = xlrd.open_workbook(path, logfile=io.StringIO()).sheet_by_index(0)
     rows = [
         [cell.value if cell.ctype == xlrd.XL_CELL_NUMBER else None for cell in sheet.row(at)]
         for at in range(1, sheet.nrows)

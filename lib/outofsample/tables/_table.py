@@ -83,6 +83,9 @@ class Table:
         self.names = list(self._stored)
         self.row_labels: str | None = None
         first = self.names[0]
+        if not self._written[first] and "date" not in self.names and self.kind(first) == "date":
+            self._stored = {"date": self._stored.pop(first), **self._stored}
+            self._written["date"], self.names[0], first = "", "date", "date"
         unnamed = self._written[first] in _columns.UNNAMED and self.kind(first) == "number"
         if unnamed and _columns.labels_rows("", self._distinct(first).cells):
             self.row_labels = self.names.pop(0)
@@ -118,10 +121,6 @@ class Table:
         """Refuse a column whose name another has too."""
         if self._written[name]:
             self.find(self._written[name])
-
-    def is_named(self, name: str) -> bool:
-        """Whether the column has a name of its own."""
-        return self._written[name] not in _columns.UNNAMED
 
     def _distinct(self, name: str) -> Coded:
         column = self._stored[name]

@@ -46,9 +46,7 @@ def _dated_rows(
         table.notes.append(f"The rows are {order}, and were sorted by date.")
     periods = _clock.periods(times)
     index = pd.Index(times.values) if periods is None else periods
-    name = dating.date_columns[0]
-    name = name if table.is_named(name) else "date"
-    return rows[np.argsort(times.codes)], index.rename(name), dating.date_columns
+    return rows[np.argsort(times.codes)], index.rename(dating.date_columns[0]), dating.date_columns
 
 
 def predictor_frame(

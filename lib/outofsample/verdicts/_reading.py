@@ -72,7 +72,7 @@ def _rejoined(names: list[str], table: Table) -> list[str]:
     for start, stop in combinations(range(len(names) + 1), 2):
         joined = ",".join(names[start:stop])
         if stop > start + 1 and not table.has(names[start]) and table.has(joined):
-            return _rejoined([*names[:start], joined, *names[stop:]], table)
+            return _rejoined([*names[:start], table.find(joined), *names[stop:]], table)
     return names
 
 
@@ -136,8 +136,7 @@ class _Reader:
         model = self._find_models(named.get("model"), [n for n in wanted if n not in found], spare)
         columns = {name: table.numbers(name) for name in found.values()}
         if self.actual in found:
-            self.actual = found[self.actual]
-            self.outcome = columns.pop(self.actual)
+            self.outcome = columns.pop(found[self.actual])
         level = model and _model_column.find_level_column(table, spare)
         spare = [name for name in spare if name not in (model, level)]
         others = [table.labels(name)[0] for name in (model, level) if name]
@@ -251,8 +250,7 @@ class _Reader:
         if self.outcome is not None:
             self.outcome = outcome
         elif self.actual is not None:
-            self.actual = next(name for name in wide if name_key(name) == name_key(self.actual))
-            self.outcome = wide.pop(self.actual)
+            self.outcome = wide.pop(next(n for n in wide if name_key(n) == name_key(self.actual)))
         self.notes.append(f"The column {quote(model)} is read as the names of the forecasts.")
         return wide
 

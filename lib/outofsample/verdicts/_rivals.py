@@ -254,6 +254,8 @@ def choose_forecasts(
 
     names = list(points)
     chosen = [names[next(iter(locate(names, [Column(name)])))] for name in (benchmark, *models)]
+    if len(set(chosen)) < len(chosen):
+        raise InputError(f"the forecast {quote(max(chosen, key=chosen.count))} is given twice")
     rivals = [name for name in points if name not in chosen]
     if models:
         left_out.add("not asked for", *rivals)
@@ -269,9 +271,13 @@ def choose_forecasts(
     left_out.add("not asked for", *(n for o in said if o not in chosen for n in said[o]))
     if len(chosen) < 2:
         raise InputError(" ".join(["no column of numbers is left for a rival.", *left_out.notes()]))
+    # A column that was asked for keeps the spelling in which it was.
+    called = dict(
+        zip(chosen, [benchmark, *models] if models else [benchmark, *chosen[1:]], strict=True)
+    )
     return Forecasts(
-        {name: points[name] for name in chosen},
-        {name: dict(sorted(quantiles[name].items())) for name in chosen if name in quantiles},
+        {called[name]: points[name] for name in chosen},
+        {called[n]: dict(sorted(quantiles[n].items())) for n in chosen if n in quantiles},
     )
 
 

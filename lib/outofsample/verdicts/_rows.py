@@ -36,6 +36,7 @@ def blank_keys(table: Table, keys: Keys, losses: Losses, **others: np.ndarray) -
             columns = " or ".join(map(quote, keys.columns[part]))
             cause = f"row {table.rows[np.argmax(new)]} has nothing in column {columns}{more}"
             losses.add(int(new.sum()), cause)
+            losses.undated += int(new.sum()) if part == "date" else 0
             blank |= new
     if blank.all():
         losses.settle(0, allowed=False, remedy="", notes=[])

@@ -28,6 +28,8 @@ class Losses:
 
     def __init__(self) -> None:
         self.lost = 0
+        # Rows with no date, each of which also leaves a gap.
+        self.undated = 0
         self.causes: list[str] = []
 
     def add(self, number: int, cause: str) -> None:
@@ -111,10 +113,10 @@ def check_gaps(dates: pd.Index, rows: np.ndarray, losses: Losses, notes: list[st
                 "The dates have a gap in the same season of each year, first after "
                 f"{when(skipped[closed][0] - 1)}. Every row is used."
             )
-        if len(skipped := skipped[~closed]):
+        if len(skipped := skipped[~closed]) > losses.undated:
             first = gap(int(dates.searchsorted(skipped[0])) - 1)
             more = f", and {len(skipped):,} periods are missing in all" if len(skipped) > 1 else ""
-            losses.add(len(skipped), f"the dates have {first}{more}")
+            losses.add(len(skipped) - losses.undated, f"the dates have {first}{more}")
     elif isinstance(dates, pd.DatetimeIndex) and len(dates) > 2:
         steps = np.diff(dates.to_numpy()) / np.timedelta64(1, "D")
         usual = np.median(steps)

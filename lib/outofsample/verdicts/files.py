@@ -18,6 +18,7 @@ from outofsample.verdicts._backtest import Backtest
 from outofsample.verdicts._observations import predictor_frame
 from outofsample.verdicts._reading import as_names, read_backtest
 from outofsample.verdicts._sample import when
+from outofsample.verdicts._units import rows_of_overlap
 
 __all__ = ["example_file", "read_forecasts", "read_predictors"]
 
@@ -66,13 +67,12 @@ def _past_gaps(dates: pd.Index) -> pd.Index:
 def released_frame(backtest: Backtest) -> pd.DataFrame:
     """A backtest as `compare_forecasts` takes it: see `read_forecasts`."""
     frame = pd.concat([backtest.actual, backtest.forecasts], axis=1)
-    series, size = backtest.series, len(backtest.clock)
-    horizon = backtest.overlap
-    if backtest.has_origins:
-        # A forecast's error is correlated with those of the forecasts made before it falls due.
-        origin, due = series * size + backtest.origin, series * size + backtest.date
-        horizon = max(horizon, int((np.searchsorted(origin, due) - np.arange(len(frame))).max()))
-    position = np.arange(1, len(frame) + 1) - np.searchsorted(series, series)
+    series, horizon = backtest.series, rows_of_overlap(backtest)
+    # The series share their positions, so that a shock that they share lines up.
+    times = backtest.origin * len(backtest.clock) + backtest.date
+    position = pd.factorize(times, sort=True)[0] + 1
+    if ((np.diff(position) == 0) & (np.diff(series) == 0)).any():
+        position = np.arange(1, len(frame) + 1) - np.searchsorted(series, series)
     name = backtest.layout.get("date", backtest.layout.get("origin", ("row",)))[0]
     dates = backtest.clock[backtest.date].rename(name)
     long = backtest.has_origins or dates.dtype.kind == "f"
