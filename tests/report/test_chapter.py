@@ -1,11 +1,14 @@
+import base64
+import io
 from decimal import Decimal
 
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib import pyplot
 
 from outofsample.report import chapter as module
-from outofsample.report.chapter import Chapter, as_list
+from outofsample.report.chapter import Chapter, Headline, as_list
 from outofsample.report.scorecard import Fitted, Trivial, _read_printed, published
 from outofsample.report.tolerances import for_proportion, for_simulation, within
 
@@ -84,6 +87,25 @@ def test_what_is_not_judged_is_folded_and_dashes_are_dropped_but_recorded(shown)
     assert "<table" not in shown[1] and 'id="table-1"' in shown[1]
     compare([[1, 2], [np.nan, np.nan]], tolerance=within(0))
     assert "<details" not in shown[2] and "≠ –" in shown[2]
+
+
+def test_a_recorded_figure_is_stamped_above_an_unchanged_picture(monkeypatch):
+    images = []
+
+    def keep(data, **_):
+        if "image/png" in data:
+            images.append(pyplot.imread(io.BytesIO(base64.b64decode(data["image/png"]))))
+
+    monkeypatch.setattr(module, "display", keep)
+    chapter = Chapter("demo")
+    for recorded in (False, True):
+        figure, axis = pyplot.subplots()
+        axis.plot([1, 2], label="A line")
+        figure.legend(loc="outside upper left")
+        chapter.figure(figure, caption="", alt="", source=Headline(None, recorded, "d", "book"))
+    plain, stamped = images
+    np.testing.assert_allclose(stamped[-len(plain) :], plain, atol=0.005)
+    assert stamped[: -len(plain)].min() < 0.5
 
 
 def test_a_judged_table_needs_a_rule_and_a_published_file(shown):

@@ -4,6 +4,7 @@ import html
 from collections import Counter
 from collections.abc import Iterable, Mapping
 
+from outofsample.errors import InputError
 from outofsample.publish.scores import Claim, Table, count, in_words
 from outofsample.report import _recorded
 
@@ -17,10 +18,10 @@ _Counts = Counter[str]
 
 def recorded_counts(part: str) -> dict[str, _Counts]:
     """What `count` gave for each of a part's tables in the recorded build."""
-    return {
-        row["table"]: Counter({name: int(row[name]) for name in _recorded.LISTS["counts"][1:]})
-        for row in _recorded.rows(part, "counts")
-    }
+    names, lines = _recorded.LISTS["counts"][1:], _recorded.rows(part, "counts")
+    if not all(row[name].isdecimal() for row in lines for name in names):
+        raise InputError(f"data/recorded/{part}/counts.csv has a count that is not a whole number")
+    return {row["table"]: Counter({name: int(row[name]) for name in names}) for row in lines}
 
 
 def _total(counts: Iterable[_Counts]) -> _Counts:
@@ -109,17 +110,29 @@ def _totals(tables: list[Table], titles: Mapping[str, str], root: str) -> str:
 
 
 def _tables(tables: list[Table], root: str) -> str:
-    """One bar a table of one paper, linked to it."""
-    past, rows = recorded_counts(tables[0].paper), []
+    """One bar for each table of a paper that is ever judged, and a line of links to the rest."""
+    past, rows, others = recorded_counts(tables[0].paper), [], []
     for table in tables:
         for shown in (table, *table.derived):
             label = table.name if shown is table else f"↳ From {table.name}, not in the totals"
-            heading = (
-                f"{_link(root, shown.link, label)} <small>{html.escape(shown.caption)}</small>"
-            )
-            name = table.name if shown is table else derived_name(shown)
-            rows.append((heading, count([shown]), past.get(name, Counter())))
-    return _bars(rows)
+            link, now = _link(root, shown.link, label), count([shown])
+            then = past.get(table.name if shown is table else derived_name(shown), Counter())
+            if now["judged"] or then["judged"]:
+                rows.append((f"{link} <small>{html.escape(shown.caption)}</small>", now, then))
+            else:
+                others.append(link)
+    rest = f'<p class="oos-note"><strong>Not judged.</strong> {", ".join(others)}.</p>'
+    return (_bars(rows) if rows else "") + rest * bool(others)
+
+
+def _summary(tables: list[Table]) -> str:
+    """This build's count, with the two that put it in proportion."""
+    counts, text = count(tables), f"In this build {in_words(tables)}."
+    if counts["stated"] != counts["reproduced"]:
+        text += f" Without the readings that we chose for their fit, {counts['stated']:,} match."
+    if counts["with_trivial"]:
+        text += f" A trivial answer matches {counts['trivial']:,}."
+    return text
 
 
 def _notes(tables: list[Table]) -> str:
@@ -208,13 +221,13 @@ def placeholder(what: str, root: str, tables: list[Table], titles: Mapping[str, 
         for paper, title in titles.items():
             if own := [table for table in tables if table.paper == paper]:
                 sections += [f'<span id="scores-{paper}"></span>', f"## {title}"]
-                sections += [f"In this build {in_words(own)}.", _tables(own, root) + _notes(own)]
+                sections += [_summary(own), _tables(own, root) + _notes(own)]
                 sections.append(_differences(own))
         return "\n\n".join(sections) + "\n"
     own = [table for table in tables if what in ("totals", table.paper)]
     if not own:
-        return f"In this build {in_words(own)}.\n"
+        return _summary(own) + "\n"
     if what == "totals":
-        return f"In this build {in_words(own)}.\n\n{_totals(own, titles, root)}\n"
+        return f"{_summary(own)}\n\n{_totals(own, titles, root)}\n"
     verdicts = _claims(claims, {what: what}, root)
-    return f"{verdicts}\n\nIn this build {in_words(own)}.\n\n{_tables(own, root)}\n"
+    return f"{verdicts}\n\n{_summary(own)}\n\n{_tables(own, root)}\n"

@@ -35,8 +35,7 @@ class Table:
     def add(self, cells: list[dict[str, Any]], record: Mapping[str, Any]) -> None:
         self.cells += cells
         for name, known in (("trivial", self.trivial), ("fitted", self.fitted)):
-            used = any(cell.get("stated" if name == "fitted" else name) for cell in cells)
-            if used and record[name] not in known:
+            if record.get(name) and record[name] not in known:
                 known.append(record[name])
 
 

@@ -41,6 +41,7 @@ __all__ = ["Chapter", "Headline", "as_list"]
 
 _Value = TypeVar("_Value")
 _GLUE = "application/papermill.record/"  # how MyST-NB recognises a value to paste into prose
+_DPI = 160
 _ORIGINS = {
     "publisher": "The publisher's file",
     "embedded": "Embedded real data",
@@ -369,17 +370,12 @@ class Chapter:
         `source`, and a recorded one is labelled so, in the caption and on the image.
         """
         from matplotlib import pyplot
-        from matplotlib.transforms import Bbox
 
-        image, (width, height), area = io.BytesIO(), figure.get_size_inches(), None
         if source and source.recorded:
-            caption, strip = f"{source.label} {caption}", 0.25  # inches, above the figure
-            stamp = figure.text(0.01, 1 + strip / 2 / height, "RECORDED RESULT", va="center")
-            stamp.set(color=GREY, fontsize=8, fontweight="bold", in_layout=False)
-            height += strip
-            area = Bbox.from_bounds(0, 0, width, height)
-        figure.savefig(image, format="png", dpi=160, facecolor="white", bbox_inches=area)
-        size = [round(100 * width), round(100 * height)]
+            caption, figure = f"{source.label} {caption}", _stamped(figure)
+        image = io.BytesIO()
+        figure.savefig(image, format="png", dpi=_DPI, facecolor="white")
+        size = [round(100 * side) for side in figure.get_size_inches()]
         pyplot.close(figure)
         display(
             {"image/png": base64.b64encode(image.getvalue()).decode(), "text/plain": alt},
@@ -388,6 +384,21 @@ class Chapter:
         )
         text = f'<p class="oos-figcaption tex2jax_ignore mathjax_ignore">{html.escape(caption)}</p>'
         display({"text/html": text, "text/plain": caption}, raw=True)
+
+
+def _stamped(figure: "Figure") -> "Figure":
+    """A picture of the figure, under a strip that says that it is recorded. Closes the original."""
+    from matplotlib import pyplot
+
+    image, (width, height), strip = io.BytesIO(), figure.get_size_inches(), 0.25
+    figure.savefig(image, format="png", dpi=_DPI, facecolor="white")
+    pyplot.close(figure)
+    image.seek(0)
+    stamped = pyplot.figure(figsize=(width, height + strip), dpi=_DPI, layout="none")
+    stamped.figimage(pyplot.imread(image), origin="upper")
+    middle = 1 - strip / 2 / (height + strip)
+    stamped.text(0.01, middle, "RECORDED RESULT", color=GREY, size=8, weight="bold", va="center")
+    return stamped
 
 
 def _sentences(texts: Iterable[str]) -> str:
