@@ -28,7 +28,7 @@ def few_dates(race: Race, k: int) -> list[str]:
     total = gains.sum()
     if total <= 0 or len(gains) < 10:
         return []
-    largest, typical = gains.nlargest(math.ceil(len(gains) / 20)) / total, gains.median() / total
+    largest, typical = gains.nlargest(math.ceil(len(gains) / 30)) / total, gains.median() / total
     spread = ((gains / total - typical) ** 2).sum()
     enough = (largest.cumsum() > 0.5) & (((largest - typical) ** 2).cumsum() > 0.6 * spread)
     if not enough.any():

@@ -13,7 +13,7 @@ from outofsample.verdicts._findings import Settings, default_block
 from outofsample.verdicts._race import race_of
 from outofsample.verdicts._robust import decide
 from outofsample.verdicts._scores import LossFunction, score
-from outofsample.verdicts._units import Cells, units_of
+from outofsample.verdicts._units import Cells, rows_of_overlap, units_of
 
 __all__ = ["Trial", "trial"]
 
@@ -81,7 +81,7 @@ def trial(
         raise InputError("forecasts must have the shape of actual, and a last axis of two or more")
     shape = {1: (1, *y.shape, 1), 2: (*y.shape, 1), 3: y.shape}[y.ndim]
     backtest = _as_backtest(y.reshape(shape), values.reshape(*shape, -1), whole("horizon", horizon))
-    overlap = horizon if shape[2] == 1 else shape[2] ** 2 - shape[2] + 1
+    overlap = rows_of_overlap(backtest)
     settings = Settings(
         nested=nested,
         overlap=overlap,
