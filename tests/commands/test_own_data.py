@@ -251,13 +251,32 @@ def test_the_guide_s_commands_run_and_it_lists_every_json_key(run, root, monkeyp
             return set(value) | keys(inner)
         return set().union(*map(keys, value)) if isinstance(value, list) else set()
 
-    monkeypatch.chdir(root)
-    guide = (root / "book/guide/your-data.md").read_text(encoding="utf-8")
-    commands = re.findall(r"^outofsample (\w+ data/.*?)(?: --report.*)?$", guide, re.MULTILINE)
-    assert len(commands) == 4
-    for command in commands:
-        found = keys(run(*shlex.split(command), "--json")) - {"lags", "overlap", "detectable"}
-        assert not {key for key in found if f"`{key}`" not in guide and f".{key}`" not in guide}
+    pages = {"your-data": root, "losses": root / "data/examples"}
+    texts = {page: (root / f"book/guide/{page}.md").read_text(encoding="utf-8") for page in pages}
+    guide = "".join(texts.values())
+    for page, folder in pages.items():
+        monkeypatch.chdir(folder)
+        commands = re.findall(r"^outofsample (compare .*)$", texts[page], re.MULTILINE)
+        assert len(commands) >= 3
+        for command in commands:
+            assert run(*shlex.split(command)).startswith(("Yes.", "No.", "Not established."))
+            found = keys(run(*shlex.split(command), "--json"))
+            assert not {key for key in found if f"`{key}`" not in guide}
+
+
+def test_the_terminal_shows_one_table_unless_asked(run):
+    command = ("compare", example_file("production"), "--actual", "y", "--benchmark", "Naive")
+    assert "Mincer" not in run(*command) and "Mincer" in run(*command, "--details")
+
+
+def test_compare_compiles_nothing():
+    script = f"""
+import sys
+from outofsample.cli import main
+main(["compare", {example_file("production")!r}, "--actual", "y", "--benchmark", "Naive", "--json"])
+assert "numba" not in sys.modules
+"""
+    subprocess.run([sys.executable, "-c", script], check=True, capture_output=True)
 
 
 def test_the_examples_are_what_their_script_writes(root, tmp_path, monkeypatch):
