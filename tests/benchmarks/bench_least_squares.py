@@ -93,6 +93,6 @@ def rolling_forecasts(scale):
 
 
 CASES = [
-    Case("Clark-West Monte Carlo cell, DGP 2, rolling, 5,000 samples", monte_carlo_cell, 20, 50),
-    Case("Rolling least-squares forecasts, 6 regressors, T = 100,000", rolling_forecasts, 30, 100),
+    Case("Clark-West Monte Carlo cell, DGP 2, rolling, 5,000 samples", monte_carlo_cell, 20),
+    Case("Rolling least-squares forecasts, 6 regressors, T = 100,000", rolling_forecasts, 30),
 ]

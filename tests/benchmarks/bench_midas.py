@@ -63,7 +63,7 @@ def prepare(scale):
     return Work(ours, [peer])
 
 
-CASES = [Case("ADL-MIDAS with BIC, 64 firms, 7 predictors", prepare, target=100, aim=500)]
+CASES = [Case("ADL-MIDAS with BIC, 64 firms, 7 predictors", prepare, target=100)]
 
 
 def paper_scale():

@@ -83,7 +83,7 @@ def confidence_set(models, share, scale):
 
 
 CASES = [
-    Case("SPA, 5,580 × 5 losses, 5,000 draws", superiority, 20, 50),
+    Case("SPA, 5,580 × 5 losses, 5,000 draws", superiority, 20),
     Case("Model confidence set, the same", partial(confidence_set, 5, 1.0), 10),
     Case("Model confidence set, 100 models", partial(confidence_set, 100, 0.2), 10),
 ]

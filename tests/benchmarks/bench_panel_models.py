@@ -89,12 +89,10 @@ CASES = [
         "Diffusion fit and forecast, 465 firms",
         against(fit_laplace_diffusion, "SciPy optimiser and quadrature", scipy_diffusion),
         target=100,
-        aim=300,
     ),
     Case(
         "ARMA(1,1), 20 observations, 465 firms",
         against(fit_arima, "statsmodels", statsmodels_arma),
         target=100,
-        aim=300,
     ),
 ]

@@ -74,4 +74,4 @@ def prepare(scale):
     )
 
 
-CASES = [Case("Split-invariant bootstrap, T = 1,020, 9,999 draws", prepare, target=25, aim=50)]
+CASES = [Case("Split-invariant bootstrap, T = 1,020, 9,999 draws", prepare, target=25)]

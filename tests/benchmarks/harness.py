@@ -33,11 +33,10 @@ class Work:
 class Case:
     """A row of the table. `prepare(scale)` builds `scale` times the work, for 1 and 10.
 
-    It must not call our kernels, whose first call is timed as compilation. The target and the
-    aim are speed-ups over the first peer.
+    It must not call our kernels, whose first call is timed as compilation. The target is the
+    least speed-up over the first peer that the row should keep.
     """
 
     name: str
     prepare: Callable[[int], Work]
     target: float
-    aim: float | None = None

@@ -13,6 +13,7 @@ import tracemalloc
 from functools import partial
 from pathlib import Path
 
+import whole_commands
 from threadpoolctl import threadpool_limits
 
 from outofsample import parallel
@@ -90,18 +91,17 @@ def measure(case, clock, rough):
     best = [min(turns, key=lambda turn: turn[1]) for turns in zip(*rounds, strict=True)]
     (answer, every), (_, one), *others = best
 
-    speeds = []
+    speeds, remarks = [], []
     for number, (peer, (theirs, seconds)) in enumerate(zip(work.peers, others, strict=True)):
         peer.check(answer, theirs)
         seconds /= peer.share
-        goal = f"{case.target:g}×" + (f" / {case.aim:g}×" if case.aim else "")
-        goal += " MISSED" if seconds / every < case.target else ""
+        if not number and seconds / every < case.target:
+            remarks.append(f"{case.name} is BELOW the {case.target:g}× that it should keep.")
         name = peer.name + (f" (timed on {peer.share:.0%})" if peer.share < 1 else "")
         ratios = [f"{r:.0f}×" if r >= 10 else f"{r:.1f}×" for r in (seconds / one, seconds / every)]
         times = [duration(seconds), duration(every)]
-        speeds.append([case.name, name, *times, *ratios, "" if number else goal])
+        speeds.append([case.name, name, *times, *ratios])
 
-    remarks = []
     if work.observations:
         each = 1e9 / work.observations
         text = f"{case.name}: {one * each:.2f} ns an observation on one thread"
@@ -140,9 +140,13 @@ def main():
             print(case.name, file=sys.stderr)
             rows, cost, notes = measure(case, clock, args.cpu)
             speeds, costs, remarks = speeds + rows, [*costs, cost], remarks + notes
-    header = ["Work", "Peer", "Peer's time", "Ours", "One thread", "All threads", "Target / aim"]
+    header = ["Work", "Peer", "Peer's time", "Ours", "One thread", "All threads"]
     print(table(header, speeds))
     print(table(["Work", "Peak memory", "Compiling", "Time at 10×", "Memory at 10×"], costs))
+    if args.only.lower() in "whole commands":
+        print("Whole commands", file=sys.stderr)
+        header = ["Command", "Ours", "Peer", "The peer's", "Ours over the peer's"]
+        print(table(header, whole_commands.rows()))
     print(*remarks, sep="\n")
     print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}")
 

@@ -87,7 +87,13 @@ def rows():
             found.append(row(f"`compare`, {series:,} series", ours, "utilsforecast", theirs))
 
         first = {
-            "compare": [example_file("forecasts"), "--actual", "actual", "--benchmark", "past year"],
+            "compare": [
+                example_file("forecasts"),
+                "--actual",
+                "actual",
+                "--benchmark",
+                "past year",
+            ],
             "predictability": [example_file("predictors"), "--target", "excess return"],
         }
         imports = [sys.executable, "-c", "import pandas, scipy.stats"]

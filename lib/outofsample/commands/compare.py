@@ -3,6 +3,7 @@
 import argparse
 from typing import Any
 
+from outofsample._progress import step
 from outofsample.commands._options import positive
 from outofsample.commands._own_data import (
     add_shared_options,
@@ -130,7 +131,8 @@ def _handle(args: argparse.Namespace) -> int:
 
     options = {name: getattr(args, name) for name in _OPTIONS}
     shared = {name: getattr(args, name) for name in _SHARED}
-    result = compare(args.file, **options, **shared, **reading_options(args))
+    with step(f"Comparing the forecasts in {args.file}"):
+        result = compare(args.file, **options, **shared, **reading_options(args))
     return respond(
         args,
         result,
