@@ -447,7 +447,9 @@ live = pd.DataFrame(
 ).T.rename_axis(["group", "design"])
 how = f"{max(samples, 2000):,} samples of each design, simulated or placebo"
 study = chapter.headline("trust", live if full else None, data=how, needs="paper")
-rates = study.frame
+rates = study.frame if study else None
+if rates is None:  # nothing is recorded yet
+    rates = pd.DataFrame({key: measure(*key, samples, seed) for key in live.index}).T
 sound = rates.drop("Known failures")
 ours = live.drop("Known failures")
 chapter.data(
@@ -642,7 +644,7 @@ def other_tests(count, seed=0):
 # %% tags=["hide-input"]
 found = other_tests(samples, seed).rename_axis("test") if full else None
 others = chapter.headline("trust_other_tests", found, data=how, needs="paper")
-sizes = others.frame["size"]
+sizes = (others.frame if others else other_tests(samples, seed))["size"]
 figure, axis = plt.subplots(figsize=(7.5, 2.8))
 axis.axvline(0.05, color="black", linewidth=1)
 axis.plot(sizes, sizes.index, "o", color=BLUE)
