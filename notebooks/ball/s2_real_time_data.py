@@ -55,7 +55,7 @@ invented = chapter.pick(firms, quick=20, book=200, paper=1474)
 #
 # The paper's 1,474 firms come from a licensed database. This part reads
 # [your own files](../../book/guide/quarterly-panel.md) if the data folder has them, or else
-# [free filings](../../book/guide/data.md) from the {term}`SEC`. With neither, it invents firms
+# [free filings](../../book/guide/sec.md) from the {term}`SEC`. With neither, it invents firms
 # whose earnings follow the real business cycle. Each figure comes with the day it was announced:
 
 # %%
@@ -169,7 +169,7 @@ chapter.glue(consensus=consensus)
 # The analysts are held to the same clock. Their {term}`consensus` at an origin is the median of the
 # estimates issued by then, counting each analyst's latest. {glue:text}`consensus`
 #
-# ## Fourteen predictors arrive at three speeds
+# ## The model draws on fourteen predictors
 #
 # The predictors describe the economy, the firm's share price and its accounts. Growth is always
 # measured against the same month or quarter a year before, which removes both trend and season. A
@@ -220,35 +220,35 @@ chapter.table(
 
 # %% tags=["hide-input"]
 production = information.common["Industrial production"]
-months = pd.period_range("2000-01", "2012-12", freq="M")
-have_vintages = isinstance(production, pd.DataFrame)
-revised = 100 * (production.iloc[:, -1] if have_vintages else production).reindex(
-    months
-)
-figure, axis = plt.subplots(figsize=(7.5, 2.8))
-axis.plot(months.to_timestamp(), revised, color=BLUE, label="As later revised")
-if have_vintages:
-    first = 100 * np.diag(production.reindex(index=months, columns=months + 1))
-    axis.plot(
-        months.to_timestamp(), first, "--", color=ORANGE, label="As first published"
-    )
-    vintages = (
-        "The data folder has the Philadelphia Fed's vintages, and every forecast uses the one of "
-        "its own month. In the figure the first estimate of growth is later revised by "
-        f"{(revised - first).abs().mean():.1f} percentage points on average."
-    )
+revisions = None
+if isinstance(production, pd.DataFrame):  # one column for each vintage
+    months = pd.period_range("1990-01", "2019-12", freq="M")
+    first = np.diag(production.reindex(index=months, columns=months + 1))
+    change = 100 * (production.iloc[:, -1].reindex(months) - first)
+    revisions = change.groupby(months.year).mean().dropna().to_frame("Revision")
+    vintages = "Every forecast in this part uses the vintage of its own month."
 else:
     vintages = (
-        "The data folder has no vintages, so this build uses the revised series, a month late. "
-        "That is a little hindsight in the model's favour. Once the Philadelphia Fed's file is "
-        "fetched, every forecast uses the vintage of its own month."
+        "This build has no vintages, so its forecasts use the revised series, a month late. That "
+        "is a little hindsight in the model's favour."
     )
-axis.set_ylabel("Growth over a year, %")
-figure.legend(loc="outside upper left", ncols=2)
+revisions = chapter.headline(
+    "revisions",
+    revisions,
+    data="the Philadelphia Fed's vintages of industrial production",
+)
+by_year = revisions.frame["Revision"]
+figure, axis = plt.subplots(figsize=(7.5, 2.6))
+axis.axhline(0, color="black", linewidth=0.8)
+axis.bar(by_year.index.astype(int), by_year, color=BLUE)
+axis.set_ylabel("Percentage points")
 chapter.figure(
     figure,
-    caption="US industrial production (real data).",
-    alt="Growth in industrial production from 2000 to 2012, with troughs in 2001 and 2009.",
+    caption="Annual growth in US industrial production: the latest estimate less the first, "
+    f"averaged over each year's months. The typical year has moved by {by_year.abs().mean():.1f} "
+    "points.",
+    alt="Bars for each year from 1990, some above zero and some below.",
+    source=revisions,
 )
 chapter.glue(vintages=vintages)
 

@@ -10,10 +10,9 @@
 # # Which signals move with earnings?
 #
 # **Before forecasting with fourteen predictors, is there any sign that they are related to
-# earnings?** We test each one for each firm and count the rejections. On real firms, the balance
-# has the sign that {cite:t}`ball2014` report in {glue:text}`real_agree` cases. But pure noise
-# convinces {glue:text}`false_alarms` of the firms below on each side, where a reader would expect
-# {glue:text}`size`.
+# earnings?** We test each one for each firm and count the rejections. On real firms they lean the
+# way that {cite:t}`ball2014` report in {glue:text}`real_agree` cases. But the test is too eager: in
+# the panel below, pure noise passes it {glue:text}`false_alarms` of the time, not {glue:text}`size`.
 #
 # :::{admonition} Data
 # {glue:text}`data`
@@ -33,6 +32,7 @@ size = 0.05  # of each one-sided test
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
+import seaborn as sns
 
 from outofsample.datasets.earnings_predictors import information_set
 from outofsample.datasets.quarterly_panel import load_quarterly_panel
@@ -103,7 +103,12 @@ print(f"p-value by the library: {found['pvalue_positive']:.4f}")
 label = {"simulated": "simulated firms", "user": "firms in the data folder"}.get(
     panel.origin, "firms that file with the SEC"
 )
-chapter.data(panel.source, more=information.notes)
+real = panel.origin != "simulated"
+chapter.data(
+    panel.source,
+    *[] if real else ["Results on real firms are recorded from another build"],
+    more=information.notes,
+)
 figure, (left, right) = plt.subplots(1, 2, figsize=(7.5, 2.9), width_ratios=[3, 2])
 dates = pair.dropna().index
 left.plot(dates, (y - y.mean()) / y.std(), color=BLUE, label="Annual change in EPS")
@@ -114,7 +119,7 @@ left.set(ylabel="Standard deviations")
 left.xaxis.set_major_locator(
     plt.matplotlib.dates.AutoDateLocator(minticks=3, maxticks=6)
 )
-right.hist(result.draws.iloc[:, 0].dropna(), bins=40, color=GREY)
+sns.histplot(draws, bins=40, color=GREY, linewidth=0, ax=right)
 right.axvline(0, color="black")
 right.set(xlabel="Correlation in a resample", ylabel="Resamples")
 figure.legend(loc="outside upper left", ncols=2)
@@ -157,17 +162,30 @@ def percent_rejecting(samples, reps=reps, block_size=block_size):
 
 samples = [(annual_change[f].to_numpy(), lagged.loc[f].to_numpy()) for f in enough]
 shares = percent_rejecting(samples).set_axis(lagged.columns)
-print(f"Same quarter, % of {len(enough)} firms:")
-print(shares.loc["Same quarter"].dropna().round().astype(int))
+table_3 = pd.concat({lag: shares.loc[lag] for lag in LAGS}, axis=1)
+ours = pd.DataFrame({lag: table_3[lag].eval("Positive - Negative") for lag in LAGS})
 
 # %% tags=["hide-input"]
-table_3 = pd.concat({lag: shares.loc[lag] for lag in LAGS}, axis=1)
+figure, axis = plt.subplots(figsize=(6, 3.9))
+scale = {"vmin": -100, "vmax": 100, "cmap": "RdBu", "cbar": False}
+sns.heatmap(ours.dropna(how="all").round() + 0, annot=True, fmt=".0f", ax=axis, **scale)
+axis.grid(False)
+chapter.figure(
+    figure,
+    caption=f"The balance for this build's {len(enough)} {label}, in percent. Blue goes with "
+    "higher earnings and red with lower.",
+    alt="A heat map of the balance, with a row for each predictor and a column for each lag.",
+)
+
+# %% [markdown]
+# To compare with the paper we need real firms. Where a bar and a diamond are on the same side of
+# zero, we agree.
+
+# %% tags=["hide-input"]
 paper = published("ball", "Table 3")
-ours = pd.DataFrame({lag: table_3[lag].eval("Positive - Negative") for lag in LAGS})
 theirs = pd.DataFrame(
     {lag: paper[f"{lag} / Positive"] - paper[f"{lag} / Negative"] for lag in LAGS}
 )
-real = panel.origin != "simulated"
 signs = chapter.headline(
     "signs", ours.dropna(how="all") if real else None, data=panel.source.description
 )

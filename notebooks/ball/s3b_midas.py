@@ -33,6 +33,7 @@ predictor_lags = 2  # the most quarters of the predictor, besides its leads
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
+from statsmodels.regression.linear_model import OLS
 
 import outofsample as oos
 from outofsample.datasets.embedded import load_embedded
@@ -102,9 +103,8 @@ for p in range(1, lags + 1):
         monthly = [production[latest_month - i] for i in range(2 + 3 * q)]
         X = np.column_stack([np.ones(len(quarters)), *own, *monthly])
         if X.shape[1] <= R / 2:
-            beta, ssr = np.linalg.lstsq(X[:-1], growth[quarters[:-1]])[:2]
-            bic = R * np.log(ssr[0] / R) + len(beta) * np.log(R)
-            fits.append((bic, gdp.iloc[-2] + X[-1] @ beta, p, q, beta))
+            fit = OLS(growth[quarters[:-1]].to_numpy(), X[:-1]).fit()
+            fits.append((fit.bic, gdp.iloc[-2] + X[-1] @ fit.params, p, q, fit.params))
 _, by_hand, p, q, beta = min(fits)
 
 options = {"lags": lags, "predictor_lags": predictor_lags, "publication_lag": 1}
@@ -149,7 +149,7 @@ weights = almon_weights(
 own = [growth[quarters - j] for j in range(1, restricted["lags"] + 1)]
 weighted = weights @ [production[latest_month - i] for i in range(months)]
 X = np.column_stack([np.ones(len(quarters)), *own, weighted])
-slope = np.linalg.lstsq(X[:-1], growth[quarters[:-1]])[0][-1]
+slope = OLS(growth[quarters[:-1]].to_numpy(), X[:-1]).fit().params[-1]
 
 figure, (left, right) = plt.subplots(1, 2, figsize=(7.5, 3))
 for (a, b), style in [((0, 0), ":"), ((-4, 0), "--"), ((8, -12), "-")]:
@@ -176,7 +176,7 @@ chapter.figure(
 # one before, which weights five monthly growth rates in the proportions 1, 2, 3, 2, 1. The last of
 # the five is not yet published, so the peak should come one month before the latest.
 #
-# ## Monthly news improves the nowcast of GDP
+# ## The nowcast of GDP improves as the months arrive
 #
 # We race four models at each origin, and score them by their {term}`RMSE`.
 
@@ -219,13 +219,19 @@ chapter.figure(
 plain = midas_forecasts(gdp, leads=3, **gdp_options)["forecast"]
 pair = gdp[gdp_start:], plain, nowcasts["forecast"]
 end = errors.loc["End of quarter"]
+
+
+def verdict(statistic):
+    return f"{statistic:.2f}, which {'passes' if statistic > 1.645 else 'falls short'}"
+
+
 chapter.glue(
     gdp_ratio=end["MIDAS, unrestricted"] / end["Autoregression"],
     gdp_first=errors.at["One month in", "MIDAS, unrestricted"],
     gdp_last=end["MIDAS, unrestricted"],
     gdp_plain=end["Autoregression"],
-    gdp_statistic=oos.diebold_mariano(*pair).statistic,
-    gdp_adjusted=oos.clark_west(*pair).statistic,
+    gdp_statistic=verdict(oos.diebold_mariano(*pair).statistic),
+    gdp_adjusted=verdict(oos.clark_west(*pair).statistic),
 )
 
 # %% [markdown]
@@ -236,7 +242,7 @@ chapter.glue(
 # to {glue:text}`gdp_last`. One month in, no production figure for the target quarter is out yet, so
 # the extra slopes there buy little but noise.
 #
-# Is the gain at the quarter's end significant? Against a 5% critical value of 1.645, the
+# Is the gain at the quarter's end significant? A statistic must pass 1.645 at the 5% level. The
 # {term}`Diebold-Mariano test`, which asks whether this estimated model is the more accurate, gives
 # {glue:text}`gdp_statistic`. The {term}`Clark-West test`, which asks whether production carries
 # information, gives {glue:text}`gdp_adjusted`. (The two models are only roughly {term}`nested`,
@@ -308,7 +314,7 @@ chapter.glue(jj_ratio=dollars["MIDAS, unrestricted"] / dollars["Autoregression"]
 # - Unrestricted MIDAS is least squares with a slope for each month. Cut every row off at the same
 #   point of its quarter as the forecast.
 # - It gains where the monthly series measures part of the target, as production does for GDP, and
-#   only once a month of the target quarter is published.
+#   brings months that the target's last figure does not cover.
 # - Each slope adds noise. With a weak predictor and a short window, that can cost more than the
 #   news is worth.
 

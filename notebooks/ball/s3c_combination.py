@@ -76,14 +76,20 @@ quarters = run.quarters
 firm = run.forecasts.count(axis=1).groupby("firm").sum().idxmax()  # the fullest record
 levels = run.forecasts.assign(outcome=quarters["actual"])
 record = levels.sub(quarters["latest"], axis=0).loc[firm]  # as changes
-record = record.dropna(subset=["outcome", "Industrial production"]).dropna(axis=1)
+record = record.dropna(subset=["outcome", "Industrial production"]).tail(warm_up + 40)
+record = record.dropna(axis=1)  # the predictors with no hole in those quarters
 outcome = record.pop("outcome")
 
 # %% tags=["hide-input"]
 label = {"simulated": "simulated firms", "user": "firms in the data folder"}.get(
     panel.origin, "firms that file with the SEC"
 )
-chapter.data(panel.source, more=information.notes)
+real = panel.origin != "simulated"
+chapter.data(
+    panel.source,
+    *[] if real else ["Results on real firms are recorded from another build"],
+    more=information.notes,
+)
 figure, axis = plt.subplots(figsize=(7.5, 3))
 recent = record.tail(24)
 lines = axis.plot(recent, color=BLUE, alpha=0.45, linewidth=0.9)
@@ -94,7 +100,7 @@ axis.xaxis.set_major_locator(plt.matplotlib.dates.YearLocator())
 figure.legend(loc="outside upper left", ncols=2)
 chapter.figure(
     figure,
-    caption=f"{record.shape[1]} forecasts for {firm}, one of the {label}. They are built on the "
+    caption=f"The {record.shape[1]} forecasts for {firm}, one of the {label}. They are built on the "
     "same autoregression, so they tend to miss together.",
     alt="A bundle of thin lines that move together, and dots for the outcomes around them.",
 )
@@ -217,14 +223,12 @@ result = maser(
 )
 assert np.isclose(result.details["maser"], np.median(ours) / np.median(theirs))
 assert np.isclose(result.statistic, (ours[:, None] < theirs).mean() - 0.5)
+ratio, smaller = result.details["maser"], (ours[:, None] < theirs).mean()
 print(f"{firm}, on {len(ours)} quarters, against its autoregression")
-print(f"MASER: {np.median(ours):.2f} / {np.median(theirs):.2f}", end=" = ")
-print(f"{result.details['maser']:.2f}")
+print(f"MASER: {np.median(ours):.2f} / {np.median(theirs):.2f} = {ratio:.2f}")
 print(
-    f"The model's error is the smaller in {(ours[:, None] < theirs).mean():.0%}",
-    end=" ",
+    f"The model's error is smaller in {smaller:.0%} of pairs (p = {result.pvalue:.2f})"
 )
-print(f"of pairs (p-value {result.pvalue:.2f})")
 
 # %% [markdown]
 # ## A plain average is hard to beat
@@ -266,7 +270,6 @@ print(f"MASER across the firms of this build ({label})")
 print(table.loc["Combined"].round(2))
 
 # %% tags=["hide-input"]
-real = panel.origin != "simulated"
 found = chapter.headline(
     "combinations", table if real else None, data=panel.source.description
 )
@@ -305,7 +308,7 @@ chapter.glue(
     else "beats"
     if equal < components
     else "loses to",
-    at_cap=f"{(principal.factors.dropna() == max_factors).mean():.1%}",
+    at_cap=f"{(principal.factors.dropna() == max_factors).mean():.0%}",
     zero_share=f"{(changes == 0).mean():.0%}",
     zeros_kept="leave this panel's median MASER as it is"
     if round(kept, 2) == round(dropped, 2)

@@ -124,8 +124,14 @@ described = panel.source.description
 targets = models[END].forecast.dropna().index.get_level_values("quarter_end")
 chapter.data(
     panel.source,
-    sample=f"quarters that end from {targets.min():%Y-%m} to {targets.max():%Y-%m} are forecast",
-    more=[*information.notes, f"Each regression has {window} quarters"],
+    *[]
+    if real and not sec
+    else ["Results on other firms, which are real, are recorded"],
+    more=[
+        *information.notes,
+        f"Quarters that end from {targets.min():%Y-%m} to {targets.max():%Y-%m} are forecast",
+        f"Each regression has {window} quarters",
+    ],
 )
 QUARTILES = {"25th": 0.25, "50th": 0.5, "75th": 0.75}
 SIDES = {"Wins": "pvalue_model", "Losses": "pvalue_benchmark"}
@@ -190,6 +196,13 @@ chapter.glue(
 
 
 # %% tags=["hide-input"]
+TITLES = {
+    "Extrapolative": "Against an autoregression",
+    "Quarterly ADL": "Against quarterly data",
+    "Analysts": "Against the analysts",
+}
+
+
 def draw(result, name, caption):
     """Our quartiles and the paper's, against each benchmark that the firms have."""
     rivals = result.frame.index.unique(0)
@@ -204,9 +217,11 @@ def draw(result, name, caption):
             places = np.arange(4) + shift
             axis.hlines(places, values["25th"], values["75th"], color=colour)
             axis.plot(values["50th"], places, marker, color=colour, label=who)
-        axis.set(title=rival)
+        axis.set_title(TITLES[rival], fontsize=9)
     axes[0].set_yticks(range(4), HORIZONS)
-    figure.supxlabel("MASER: the model wins to the left of 1", fontsize=10)
+    figure.supxlabel(
+        "Ratio of median errors (MASER): the model wins to the left of 1", fontsize=10
+    )
     keys = axes[0].get_legend_handles_labels()
     figure.legend(*keys, loc="outside upper left", ncols=2)
     chapter.figure(
@@ -275,7 +290,7 @@ if race_sec:
     chapter.glue(sec_span=span(race_sec.frame.loc["Extrapolative", "50th"]))
 
 # %% [markdown] tags=["if-has_sec"]
-# The second figure is a check that anyone can repeat, on [free filings](../../book/guide/data.md)
+# The second figure is a check that anyone can repeat, on [free filings](../../book/guide/sec.md)
 # from the {term}`SEC`. These firms are smaller and their years later. They have all five accounting
 # predictors, but no share prices or analysts. Against the extrapolative model their median is
 # {glue:text}`sec_span`.
@@ -312,14 +327,14 @@ beside_the_paper(4, scores, "against each benchmark")
 # suggests that a bare autoregression was about as accurate as the analysts, against the earlier
 # research that the paper reports. [Exercise #](#exercise-1) tries one possible reason.
 #
-# ## The unstated settings matter little
+# ## No unstated setting closes the gap
 #
 # The paper gives neither its window, its longest lags, its warm-up nor its cap on components.
 # Perhaps ours are poor. So on real firms we change one at a time, at the quarter's end.
 
 # %% tags=["hide-input"]
 settings = {}
-for change in [
+changes = [
     {},
     {"window": 24 if sec else 28},
     {"window": 40 if sec else 60},
@@ -327,7 +342,8 @@ for change in [
     {"warm_up": 20},
     {"max_factors": 1},
     {"max_factors": 13},
-][: None if real else 0]:
+]
+for change in changes if real else []:
     with suppress(InputError):  # the records may be too short for a setting
         run, options = runs[END], design | rule | change
         if change.keys() & design.keys():
@@ -359,7 +375,7 @@ chapter.glue(best_setting=settings.frame["Extrapolative"].min())
 # Even the best of these, picked with hindsight, scores {glue:text}`best_setting` against the
 # extrapolative model. The setting that can do real harm is a high cap on components.
 #
-# ## A weak benchmark or one leaked number would give such a gain
+# ## A weak benchmark or a leak would give the gain
 #
 # When a result will not replicate, the first suspect is one's own code. Three experiments at the
 # quarter's end probe it:
@@ -655,7 +671,7 @@ chapter.glue(
 # their sum averages {glue:text}`weight_sum`), because the regression also rescales the forecasts.
 # And since the forecasts are so alike, weight can move between them with little effect.
 #
-# ## A model that loses might still help the analysts
+# ## The model has little to add to the analysts
 #
 # A forecast can lose a race and yet know something that the winner does not. So we also combine the
 # model with the consensus, by equal weights and by discounted {term}`MSPE`. That needs a second
@@ -771,7 +787,7 @@ chapter.glue(break_even=noise_for(1), as_paper=noise_for(theirs))
 # - On the two real panels that we recorded, the predictors add next to nothing to a seasonal
 #   autoregression.
 # - When a result will not replicate, plant a signal to test your own code first.
-# - A benchmark without seasons, or one leaked outcome, is worth as much as the paper's whole gain.
+# - A benchmark without seasons, or one leaked outcome, is worth most or all of the paper's gain.
 #   But an explanation that fits one result and not the others is not the explanation.
 
 # %% [markdown]

@@ -33,10 +33,10 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 
+import outofsample as oos
 from outofsample.datasets.embedded import load_embedded
 from outofsample.datasets.sources import load_source
 from outofsample.datasets.survey import load_survey
-from outofsample.inference._cosine import waves
 from outofsample.inference.scaled_errors import maser
 from outofsample.models.nowcast import real_time_nowcasts
 from outofsample.report.chapter import Chapter
@@ -47,9 +47,9 @@ chapter = Chapter("ball", profile=profile, scheduler=scheduler)
 # %% [markdown]
 # ## A survey with known deadlines makes a fair rival
 #
-# The race in [Chapter #](s4_results.py) had a flaw: dated forecasts by analysts are not free, and
+# The race in [Chapter #](s4_results.py) has a weakness: dated forecasts by analysts are not free, and
 # an undated {term}`consensus` may have seen more than the model. The Survey of Professional
-# Forecasters ({term}`SPF`) has no such flaw {cite:p}`croushore1993`. Each quarter the Philadelphia
+# Forecasters ({term}`SPF`) does not share it {cite:p}`croushore1993`. Each quarter the Philadelphia
 # Fed asks a few dozen economists for their forecasts, and it publishes the day on which replies
 # were due, near the middle of the quarter. It also keeps each {term}`vintage` of the data. The
 # targets are the whole economy's, not one firm's, so this tests the method of {cite:t}`ball2014`
@@ -85,7 +85,7 @@ print("Growth of GDP (rows), as known on three days (columns)")
 known = (
     vintages["GDP"].reindex(recent - 1)[recent].set_axis(days[recent].dt.date, axis=1)
 )
-print(known.round(2).to_string(na_rep="not yet"))
+print(known.to_string(float_format="%.2f", na_rep="not yet"))
 
 # %% [markdown] tags=["unless-has_survey"]
 # :::{note}
@@ -108,23 +108,17 @@ print(known.round(2).to_string(na_rep="not yet"))
 # | {glue:text}`markets` | 1 day | No |
 #
 # So on a typical deadline the model has one month of the quarter's market prices, and none of its
-# production. For each predictor it fits the {term}`MIDAS` regression
-#
-# $$
-# y_t = c + \sum_{j=0}^{p-1} \alpha_j\, y_{t-g-j} + \sum_{i=0}^{J+3q-1} \beta_i\, x_t^{(i)} + e_t ,
-# $$ (eq-nowcast)
-#
-# where $g$ is the gap, $x_t^{(0)}$ is the latest month known, and $J$ months of quarter $t$ are
-# known. The whole regression uses that day's vintage, and {term}`BIC` picks $p$ and $q$. The
-# forecasts are then combined by [principal components](s3c_combination.py).
+# production.
 
 # %%
 fred = load_source("fred_md", data_dir=data_dir)
 releases = load_source("philadelphia_fed", name="IPT", data_dir=data_dir)
-monthly = load_embedded("fred_md").frame.join(load_embedded("bond_yields").frame)
 closes = load_embedded("sp500_daily").frame["close"]
-monthly["S&P 500"] = closes.groupby(closes.index.to_period("M")).mean()
-if fred:  # the publisher's file runs further, and has the VIX
+shares = closes.groupby(closes.index.to_period("M")).mean().to_frame("S&P 500")
+monthly = load_embedded("fred_md").frame.join(
+    [load_embedded("bond_yields").frame, shares]
+)
+if fred and fred.frame.index[-1].year > 2020:  # it has the VIX, and runs further
     monthly = fred.frame.join(monthly[monthly.columns.difference(fred.frame.columns)])
 
 
@@ -143,7 +137,20 @@ predictors = {
 }
 if "VIXCLSx" in monthly:
     predictors["VIX"] = monthly["VIXCLSx"].diff()
+print("Predictors:", ", ".join(predictors))
 
+# %% [markdown]
+# For each predictor the model fits the {term}`MIDAS` regression
+#
+# $$
+# y_t = c + \sum_{j=0}^{p-1} \alpha_j\, y_{t-g-j} + \sum_{i=0}^{J+3q-1} \beta_i\, x_t^{(i)} + e_t ,
+# $$ (eq-nowcast)
+#
+# where $g$ is the gap, $x_t^{(0)}$ is the latest month known, and $J$ months of quarter $t$ are
+# known. The whole regression uses that day's vintage, and {term}`BIC` picks $p$ and $q$. The
+# forecasts are then combined by [principal components](s3c_combination.py).
+
+# %%
 design = {"window": window, "delays": {"Production": 20, "Prices": 25}}
 rule = {"warm_up": warm_up, "max_factors": max_factors}
 runs, forecasts = {}, {}
@@ -181,7 +188,8 @@ chapter.data(
     sample=sample,
     more=[
         fred
-        or "The monthly series are embedded. They have no VIX, share prices end in 2015 "
+        if "VIX" in predictors
+        else "The monthly series are embedded. They have no VIX, share prices end in 2015 "
         "and bond yields in 2018",
         releases or "Industrial production is as later revised",
     ],
@@ -190,7 +198,8 @@ chapter.glue(
     has_survey=survey is not None,
     production="We use the vintage of the day."
     if releases
-    else "This build uses today's series, which helps the model.",
+    else "This build uses today's series, which helps the model."
+    + " The recorded race used the vintage of the day." * (survey is None),
     markets="Interest rates and spreads, oil, shares"
     + ", the VIX" * ("VIX" in predictors),
 )
@@ -239,10 +248,10 @@ print(pd.DataFrame({"True future": before, "Spoilt future": after}).round(3))
 # %% [markdown]
 # ## The experts are ahead on both targets
 #
-# Is a gap in {term}`RMSE` more than luck? We test whether the mean difference in squared errors is
-# zero. Misses come in runs, around recessions, so we use the
-# [robust test](../../book/guide/which-test.md), which allows for that even in a short sample. We
-# also give the paper's own score, {term}`MASER`.
+# Is a difference in {term}`RMSE` more than luck? The {term}`Diebold-Mariano test` asks whether the
+# mean difference in squared errors is zero. Misses come in runs, around recessions, so we use its
+# robust form {cite:p}`lazarus2018`, which allows for that even in a short sample. We also give the
+# paper's own score, {term}`MASER`, a ratio of median errors.
 
 
 # %%
@@ -251,12 +260,11 @@ def judge(table, gap):
     y, experts, errors = table["Outcome"], table["Experts"], rmse(table)
     rows = {"Experts": {"RMSE": errors["Experts"]}}
     for name, forecast in table.drop(columns=["Outcome", "Experts"]).items():
-        gain = ((y - experts) ** 2 - (y - forecast) ** 2).to_numpy()
-        one_sided = waves(gain, overlap=gap).ratios().pvalue[0]
+        test = oos.diebold_mariano(y, experts, forecast, horizon=gap, method="robust")
         rows[name] = {
             "RMSE": errors[name],
             "Ratio to experts": errors[name] / errors["Experts"],
-            "p-value": 2 * min(one_sided, 1 - one_sided),
+            "p-value": test.pvalue,
             "MASER": maser(y, experts, forecast, scale=y).details["maser"],
         }
     return pd.DataFrame(rows).T
@@ -340,14 +348,15 @@ chapter.glue(
 )
 
 # %% [markdown]
-# For profits the gap between the model and the experts {glue:text}`profits_verdict`. For GDP it
-# {glue:text}`gdp_verdict`.
+# For profits the experts' lead {glue:text}`profits_verdict`. For GDP it
+# {glue:text}`gdp_verdict`. A larger lead can be the less certain one if it was earned in a few
+# quarters, as the next figure shows.
 #
 # Do the monthly predictors at least beat having none? The model's RMSE is {glue:text}`gdp_plain`
-# times the autoregression's for GDP, and {glue:text}`profits_plain` times for profits. So they help
-# with output, but no more with the economy's earnings than with one firm's. Nor does the model hold
-# much that the experts lack. Averaging the two gives {glue:text}`profits_mean` times the experts'
-# RMSE for profits, and {glue:text}`gdp_mean` times for GDP.
+# times the autoregression's for GDP, and {glue:text}`profits_plain` times for profits. So they seem
+# to help with output, but no more with the economy's earnings than with one firm's. Nor does the
+# model hold much that the experts lack. Averaging the two gives {glue:text}`profits_mean` times the
+# experts' RMSE for profits, and {glue:text}`gdp_mean` times for GDP.
 #
 # ## The experts gain most when the economy turns
 #
@@ -390,7 +399,7 @@ chapter.figure(
 # ## Where we depart from the paper
 #
 # - **The race is ours.** The paper forecasts single firms, and has their accounts to draw on.
-# - **The choices were made before scoring.** The predictors follow the paper's list, and the
+# - **Nothing is tuned.** The predictors follow the paper's list, and the
 #   window and the combination follow the earlier chapters. A nowcaster would add employment, retail
 #   sales and business surveys; see [Exercise #](#exercise-1).
 # - **The experts still know more.** They have read last quarter's company reports, and have seen
