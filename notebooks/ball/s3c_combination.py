@@ -76,8 +76,9 @@ quarters = run.quarters
 firm = run.forecasts.count(axis=1).groupby("firm").sum().idxmax()  # the fullest record
 levels = run.forecasts.assign(outcome=quarters["actual"])
 record = levels.sub(quarters["latest"], axis=0).loc[firm]  # as changes
-record = record.dropna(subset=["outcome", "Industrial production"]).tail(warm_up + 40)
-record = record.dropna(axis=1)  # the predictors with no hole in those quarters
+record = record.dropna(subset=["outcome", "Industrial production"])
+current = record.tail(warm_up + 4).notna().all()  # the predictors still in use
+record = record.loc[:, current].dropna()
 outcome = record.pop("outcome")
 
 # %% tags=["hide-input"]
