@@ -15,7 +15,7 @@ lab: $(READY)
 	test -x $(BIN)/jupyter-lab || $(BIN)/python -m pip install --quiet -r requirements.txt \
 	  $$(grep '^jupyterlab==' requirements-dev.txt)
 	test -d lab || $(BIN)/python -m outofsample new lab --notebooks $(ARGS)
-	cd lab && ../$(BIN)/jupyter-lab --LabApp.default_url=/lab/tree/notebooks/contents.ipynb $(LAB_ARGS)
+	cd lab && ../$(BIN)/jupyter-lab --LabApp.default_url=/lab/tree/notebooks $(LAB_ARGS)
 
 test: $(DEV)
 	$(BIN)/python -m pytest $(ARGS)

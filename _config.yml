@@ -6,6 +6,10 @@ title: Out of Sample
 author: the Out of Sample authors
 copyright: "2026"
 
+# Name the repository that holds this book, and each chapter gets Colab and Binder buttons:
+# repository:
+#   url: https://github.com/OWNER/NAME
+
 # `outofsample build` executes the chapters with papermill before Jupyter Book sees them.
 execute:
   execute_notebooks: "off"

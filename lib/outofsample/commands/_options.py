@@ -11,7 +11,7 @@ def positive(text: str) -> int:
     return int(text)
 
 
-def add_execution_options(parser: argparse.ArgumentParser) -> None:
+def add_execution_options(parser: argparse._ActionsContainer) -> None:
     parser.add_argument("--profile", choices=PROFILES, help="how many draws (default: book)")
     parser.add_argument(
         "--data-dir",

@@ -21,6 +21,9 @@ def register(subparsers: Any) -> None:
         "--jobs", type=positive, metavar="N", help="chapters at a time (default: one a core)"
     )
     add_parts_option(parser)
+    parser.add_argument(
+        "--pdf", action="store_true", help="also write book.pdf; needs Chrome, Chromium or Edge"
+    )
     parser.set_defaults(handler=_handle)
 
 
@@ -36,6 +39,9 @@ def _handle(args: argparse.Namespace) -> int:
         scheduler=args.scheduler,
         jobs=args.jobs,
         parts=args.parts,
+        pdf=args.pdf,
     )
     print(f"Scorecard: {totals}\nOpen {Path(args.out, 'html', 'index.html')}")
+    if args.pdf:
+        print(f"Wrote {Path(args.out, 'book.pdf')}")
     return 0

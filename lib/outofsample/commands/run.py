@@ -77,7 +77,7 @@ def _handle(args: argparse.Namespace) -> int:
     from outofsample.publish import scores
     from outofsample.publish.citations import read_citations
     from outofsample.publish.execute import execute, warm_up
-    from outofsample.publish.pages import fill_in_prose
+    from outofsample.publish.plain import fill_in_prose
 
     warm_up()
     notebook, _ = execute(

@@ -8,6 +8,7 @@ import signal
 import sys
 import tempfile
 from collections.abc import Mapping
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any
 
@@ -15,9 +16,12 @@ import nbformat
 import papermill
 from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
+from jupyter_client.provisioning import LocalProvisioner
 
 from outofsample._paths import BOOK_VARIABLE, READS_VARIABLE
 from outofsample.errors import InputError
+from outofsample.publish import forks
+from outofsample.publish.children import check_for_full_disk
 from outofsample.publish.errors import BuildError
 from outofsample.publish.sources import Source
 
@@ -49,6 +53,32 @@ class _Kernel(AsyncKernelManager):
         await super().start_kernel(**{**options, "env": self.environment})
 
 
+class _Forked(LocalProvisioner):
+    server: forks.Server
+
+    async def launch_kernel(self, cmd: list[str], **options: Any) -> Any:
+        arguments = cmd[cmd.index("-f") :]
+        self.process = self.server.start(arguments, options["env"], options["cwd"])
+        self.pid = self.process.pid
+        return self.connection_info
+
+
+def _environment(threads: int | None) -> dict[str, str]:
+    """The variables that packages read when they are imported."""
+    return {
+        **os.environ,
+        **dict.fromkeys(_THREAD_VARIABLES if threads else (), str(threads)),
+        "MPLBACKEND": "module://matplotlib_inline.backend_inline",
+    }
+
+
+def kernel_server(chapters: int, threads: int) -> AbstractContextManager[forks.Server | None]:
+    """What starts the kernels for this many chapters, where that is faster than one by one."""
+    if forks.AVAILABLE and chapters > 2:
+        return contextlib.closing(forks.Server(_environment(threads)))
+    return contextlib.nullcontext()
+
+
 def stop_kernels() -> None:
     """End every running chapter at once, as after Ctrl-C."""
     for kernel in list(_running):
@@ -70,6 +100,7 @@ def _failure(source: Source, error: Any, notebook: Any) -> Exception:
     place = f"{source.name}, cell {next(failed, error.cell_index)}"
     if error.ename == InputError.__name__:
         return InputError(f"{error.evalue} (in {place})")
+    check_for_full_disk(error.evalue, f"executing {place}")
     trace = re.sub(r"\x1b\[[0-9;]*m", "", "\n".join(error.traceback))
     return BuildError(f"{trace}\n\n{place} failed with {error.ename}: {error.evalue}")
 
@@ -83,6 +114,7 @@ def execute(
     threads: int | None = None,
     environment: Mapping[str, str] | None = None,
     progress: bool = False,
+    server: forks.Server | None = None,
 ) -> tuple[Any, list[Path]]:
     """The executed notebook, and the files and folders that it depends on."""
     logging.getLogger("papermill").setLevel(logging.ERROR)
@@ -95,13 +127,14 @@ def execute(
         local = os.name == "posix" and len(os.fsencode(scratch)) < 90
         kernel = _Kernel(transport="ipc", ip=f"{scratch}/k") if local else _Kernel()
         kernel.environment = {
-            **os.environ,
-            **dict.fromkeys(_THREAD_VARIABLES if threads else (), str(threads)),
+            **_environment(threads),
             **(environment or {}),
             BOOK_VARIABLE: str(book),
             READS_VARIABLE: str(reads),
-            "MPLBACKEND": "module://matplotlib_inline.backend_inline",
         }
+        if server:
+            kernel.provisioner = _Forked(kernel_spec=kernel.kernel_spec, parent=kernel)
+            kernel.provisioner.server = server
         _running.add(kernel)
         try:
             executed = papermill.execute_notebook(

@@ -52,6 +52,9 @@ class OutputFolder:
     def _remember(self, names: Iterable[str]) -> None:
         write_whole(self._list, json.dumps({"format": 1, "files": sorted(names)}).encode())
 
+    def is_free(self, name: str) -> bool:
+        return name in self._written() or not os.path.lexists(self._root / name)
+
     def check_free(self, names: Iterable[str]) -> None:
         """Refuse to go on if one of these files exists and is somebody else's."""
         written = self._written()

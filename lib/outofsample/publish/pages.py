@@ -11,6 +11,7 @@ from typing import Any
 import nbformat
 
 from outofsample.publish.conditions import apply_conditions, is_glue
+from outofsample.publish.hosting import WHEEL_IN_SITE, Hosting
 from outofsample.publish.numbering import for_sphinx, has_tag, mark_solutions, number_cells
 from outofsample.publish.outline import Outline
 from outofsample.publish.tailor import tailor
@@ -39,7 +40,7 @@ def _folded(title: str, cells: list[Any], kind: str = "oos-solution") -> list[An
     return [before, *cells, after]
 
 
-def _fold_setup(cells: list[Any], name: str, buttons: str) -> list[Any]:
+def _fold_setup(cells: list[Any], name: str, hosting: Hosting) -> list[Any]:
     """One line under the opening: the parameters, folded with the setup, and ways to run them."""
     start = next((n for n, cell in enumerate(cells) if has_tag(cell, "parameters")), None)
     setup = [] if start is None else [cells[start]]
@@ -53,7 +54,11 @@ def _fold_setup(cells: list[Any], name: str, buttons: str) -> list[Any]:
     fold = [nbformat.v4.new_markdown_cell(command), *setup]
     fold = _folded("Parameters and setup", fold, "oos-setup") if setup else []
     links = f'<a href="../../_sources/notebooks/{name}.ipynb" download>Download this notebook</a>'
-    line = f'<div class="oos-run"><p class="oos-download">{links}{buttons}</p>'
+    for service, address in hosting.buttons(name).items():
+        links += f'<a class="oos-button" href="{html.escape(address)}">Open in {service}</a>'
+    if not hosting.package:
+        links += f' and <a href="../../{WHEEL_IN_SITE}" download>the package</a>'
+    line = f'<div class="oos-run"><p class="oos-download">{links}</p>'
     before, after = map(nbformat.v4.new_markdown_cell, (line, "</div>"))
     return [*cells[:start], before, *fold, after, *cells[start + len(setup) :]]
 
@@ -82,7 +87,9 @@ def borrowed_figure(notebooks: Mapping[str, Any], wanted: str, root: str) -> str
     return ""
 
 
-def as_page(executed: Any, name: str, outline: Outline) -> tuple[bytes, dict[str, bytes]]:
+def as_page(
+    executed: Any, name: str, outline: Outline, hosting: Hosting
+) -> tuple[bytes, dict[str, bytes]]:
     """The notebook for Sphinx, and its figures by their place in the site."""
     notebook, figures, page = without_run_details(executed), {}, f"notebooks/{name}.py"
     number_cells(notebook.cells, outline.chapters[page], site=True)
@@ -95,11 +102,5 @@ def as_page(executed: Any, name: str, outline: Outline) -> tuple[bytes, dict[str
             if "alt" in output.get("metadata", {}):
                 place, figures[place], text = _figure(output, "../../")
                 output.data = {"text/html": text}
-    notebook.cells = _fold_setup(mark_solutions(notebook.cells, _folded), name, "")
+    notebook.cells = _fold_setup(mark_solutions(notebook.cells, _folded), name, hosting)
     return as_text(notebook), figures
-
-
-def fill_in_prose(notebook: Any, citations: Mapping[str, tuple[str, str]]) -> None:
-    from outofsample.publish.plain import fill_in_prose
-
-    fill_in_prose(notebook, citations)

@@ -3,20 +3,21 @@
 import hashlib
 import re
 import shutil
-import subprocess
 import sys
 from collections.abc import Mapping
 from pathlib import Path
 
 from outofsample._paths import PACKAGE
 from outofsample.publish.cache import digest
+from outofsample.publish.children import check_for_full_disk, run_child
 from outofsample.publish.errors import BuildError
 from outofsample.publish.outputs import read_tree, write_whole
 
-_JUPYTER_BOOK = "from jupyter_book.cli.main import main; main()"
+# Sphinx keeps most of what it allocates, so frequent collections only cost time.
+_JUPYTER_BOOK = "import gc; gc.set_threshold(200_000); import jupyter_book.cli.main as m; m.main()"
 
 
-def render(files: Mapping[str, bytes], work: Path) -> dict[str, bytes]:
+def render(files: Mapping[str, bytes], work: Path, jobs: int = 1) -> dict[str, bytes]:
     """The site's files. Sphinx runs only if something changed, and re-reads only that."""
     stage, site, stamp = work / "stage", work / "site", work / "rendered"
     library = [path.read_bytes() for path in sorted(PACKAGE.rglob("*.py"))]  # for the reference
@@ -37,9 +38,10 @@ def render(files: Mapping[str, bytes], work: Path) -> dict[str, bytes]:
         write_whole(stage / name, content)
     command = [sys.executable, "-P", "-c", _JUPYTER_BOOK, "build", str(stage), "--all"]
     command += ["--path-output", str(site), "-W", "--keep-going", "-q"]
-    done = subprocess.run(command, capture_output=True, encoding="utf-8", errors="replace")
-    if done.returncode:
-        output = re.sub(r"\x1b\[[0-9;]*m", "", done.stderr + done.stdout).replace(f"{stage}/", "")
+    status, output = run_child(command, {"OUTOFSAMPLE_THREADS": str(jobs)})
+    if status:
+        check_for_full_disk(output, f"rendering in {work}")
+        output = output.replace(f"{stage}/", "")
         problems = [line for line in output.splitlines() if re.search("WARNING|ERROR", line)]
         raise BuildError("the pages did not render:\n" + ("\n".join(problems) or output[-3000:]))
     stamp.write_text(state)

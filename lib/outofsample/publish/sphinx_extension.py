@@ -1,5 +1,7 @@
-"""Two adjustments to what Jupyter Book does by default."""
+"""Adjustments to what Jupyter Book does by default."""
 
+import os
+import sys
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -27,7 +29,15 @@ def _drop_thebe(app: Any, page: str, template: str, context: dict[str, Any], tre
     ]
 
 
+def _use_the_cores(app: Any) -> None:
+    """Jupyter Book has no option for this, and Sphinx warns if an extension cannot cope."""
+    safe = all(e.parallel_read_safe and e.parallel_write_safe for e in app.extensions.values())
+    if safe and sys.platform == "linux":
+        app.parallel = int(os.environ.get("OUTOFSAMPLE_THREADS", "1"))
+
+
 def setup(app: Any) -> dict[str, bool]:
     register_plugin("sphinxcontrib.bibtex.style.referencing", "round", _RoundBrackets, force=True)
     app.connect("html-page-context", _drop_thebe, priority=999)
+    app.connect("builder-inited", _use_the_cores)
     return {"parallel_read_safe": True}

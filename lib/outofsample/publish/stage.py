@@ -12,6 +12,7 @@ from typing import Any
 import yaml
 
 from outofsample.publish import score_pages, scores
+from outofsample.publish.hosting import Hosting
 from outofsample.publish.numbering import for_sphinx
 from outofsample.publish.outline import Outline, contents
 from outofsample.publish.outputs import read_tree
@@ -41,7 +42,7 @@ def staged_files(
     parts = {name.split("/")[0] for name in notebooks}
     toc, titles = contents(book, parts)
     listing = yaml.safe_dump(toc, sort_keys=False, allow_unicode=True)
-    outline = Outline(book, parts)
+    outline, hosting = Outline(book, parts), Hosting.of(book)
     files = read_tree(book / "book")
     for part in outline.left_out:
         files.pop(f"{part}.md", None)
@@ -60,7 +61,7 @@ def staged_files(
         text = for_sphinx(read_text(book / page), page, outline)
         files[page.removeprefix("book/")] = _PLACEHOLDER.sub(fill, text).encode()
     for name, notebook in notebooks.items():
-        files[f"notebooks/{name}.ipynb"], figures = as_page(notebook, name, outline)
+        files[f"notebooks/{name}.ipynb"], figures = as_page(notebook, name, outline, hosting)
         files.update(figures)
 
     config = read_config(book)
