@@ -4,7 +4,6 @@ import csv
 import functools
 import http.server
 import re
-import shutil
 import subprocess
 import sys
 import threading
@@ -58,9 +57,8 @@ def test_every_published_number_is_scored_on_the_embedded_data(built, root):
     check_outputs(built, root)
 
 
-def test_the_book_builds_on_the_publishers_files(built, root, shared_data, tmp_path):
-    shutil.copytree(built, tmp_path / "out")  # the simulations need not run again
-    out = build(root, tmp_path / "out", "--data-dir", shared_data)
+def test_the_book_builds_on_the_publishers_files(built, root, built_on_real_data):
+    out = built_on_real_data
     check_outputs(out, root)
     judged = [sum(row["verdict"] != "other data" for row in scorecard(o)) for o in (built, out)]
     assert judged[1] > judged[0]
@@ -73,6 +71,8 @@ def test_every_chapter_has_the_same_shape(root):
         assert len(re.findall("s+", solved)) in (2, 3), source.name
         assert any("{glue:text}`data`" in cell.source for cell in cells), source.name
         assert {"profile", "scheduler", "seed"} <= set(source.defaults()), source.name
+        headings = re.findall(r"(?m)^## (.+)", "\n".join(c.source for c in cells))
+        assert headings[-2:] == ["Takeaways", "Exercises"], source.name
         assert ... not in source.defaults().values(), source.name
 
 
@@ -103,24 +103,14 @@ def test_a_downloaded_notebook_runs_by_itself(built, tmp_path):
     assert "Table 4" in str(nbformat.read(tmp_path / "out.ipynb", 4).cells)
     for file in (built / "html/_sources/notebooks").glob("*/*.ipynb"):
         prose = "\n".join(c.source for c in nbformat.read(file, 4).cells if c.cell_type != "code")
-        assert not re.search(r"\{(glue|cite|doc|ref|eq)[:\w]*\}`|^:::|^```\{", prose, re.M), (
-            file.name
-        )
+        assert not re.search(
+            r"\{(glue|cite|doc|ref|eq|term)[:\w]*\}`|^:::|^```\{|#\)?\]\(", prose, re.M
+        ), file.name
 
 
 class Quiet(http.server.SimpleHTTPRequestHandler):
     def log_message(self, *_):
         pass
-
-
-@pytest.fixture(scope="module")
-def chromium():
-    path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser"))), None)
-    if not path:
-        pytest.skip("Chromium is not on the PATH")
-    playwright = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed")
-    with playwright.sync_playwright() as driver:
-        yield driver.chromium.launch(executable_path=path, args=["--disable-gpu", "--disable-quic"])
 
 
 @pytest.fixture
@@ -159,6 +149,21 @@ def test_every_page_in_a_browser(tab, built, root):
         page.goto(name)
         assert page.evaluate("document.documentElement.dataset.theme") == "dark"
         for problem in page.evaluate(inspection):
+            complain(problem)
+
+
+def test_no_table_is_clipped_on_a_laptop(tab, built):
+    page, complain = tab
+    page.set_viewport_size({"width": 1366, "height": 768})
+    clipped = """() => {
+      document.querySelectorAll("details").forEach(fold => { fold.open = true; });
+      return [...document.querySelectorAll(".oos-scroll")]
+        .filter(box => box.scrollWidth > box.clientWidth + 1)
+        .map(box => `${box.scrollWidth}px wide: ${box.parentElement.textContent.slice(0, 60)}`);
+    }"""
+    for file in sorted(built.glob("html/notebooks/*/*.html")):
+        page.goto(file.relative_to(built / "html").as_posix())
+        for problem in page.evaluate(clipped):
             complain(problem)
 
 

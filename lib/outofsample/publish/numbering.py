@@ -17,6 +17,7 @@ _PLACE = re.compile(r"eq-[\w-]+|exercise-\d+")
 _EQUATION = re.compile(
     r"^( *)\$\$((?:(?!\$\$).)*)\$\$ *(?:\((eq-[\w-]+)\) *$)?", re.MULTILINE | re.DOTALL
 )
+_SENTENCE_ENDS = re.compile(r"(?:\A|[.?!|]\**\s+|\n\n|\n- )\Z")
 _EXERCISE = re.compile(r"^\*\*(\d+)\.", re.MULTILINE)
 _CODE = re.compile(r"(^```[a-z]*\n.*?^```$|(?<![}`])`\[[^`\n]+`)", re.MULTILINE | re.DOTALL)
 
@@ -31,7 +32,7 @@ def _in_words(text: str, entry: Entry, place: str) -> str:
         return text[3:]
     chapter = f"the chapter “{entry.title}” of the full book"
     if not place:
-        return re.sub(r"(?:[Cc]hapters? )?#", lambda _: chapter, text)
+        return re.sub(r"(?:[Cc]hapters?\s+)?#", lambda _: chapter, text)
     return f"{_NUMBER.sub(str(entry.places[place]), text)} of {chapter}"
 
 
@@ -52,7 +53,9 @@ def resolve_links(text: str, page: str, outline: Outline, link: Linker) -> str:
                 raise BuildError(f"{page}: {match[0]} leads to no chapter, equation or exercise")
         elif _NUMBER.search(words):
             if absent or not (place or entry.number):
-                return _in_words(words, entry, place)
+                phrase = _in_words(words, entry, place)
+                opens = words[0] == "C" and _SENTENCE_ENDS.search(match.string, 0, match.start())
+                return phrase[0].upper() + phrase[1:] if opens else phrase
             words = _NUMBER.sub(
                 entry.label(entry.places[place]) if place else str(entry.number), words
             )

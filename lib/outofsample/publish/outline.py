@@ -16,6 +16,7 @@ LINK = re.compile(
 )
 _ONLY = re.compile(r"^<!-- only: ([\w ]+) -->\n(.*?)^<!-- end -->$\n?", re.MULTILINE | re.DOTALL)
 _ROW_OR_ITEM = re.compile(r"^\|.*\n|^(?:-|\d+\.) .*\n(?: +\S.*\n)*", re.MULTILINE)
+_EMPTY_TABLE = re.compile(r"^\|.*\n\|[-:| ]+\n(?!\|)", re.MULTILINE)
 _SURVEYS = ("book/index.md", "book/lessons.md", "book/guide/teaching.md")
 
 
@@ -129,4 +130,4 @@ class Outline:
             return "" if named & self.left_out and not named & self.parts else match[0]
 
         text = _ONLY.sub(block, text)
-        return _ROW_OR_ITEM.sub(row, text) if page in _SURVEYS else text
+        return _EMPTY_TABLE.sub("", _ROW_OR_ITEM.sub(row, text)) if page in _SURVEYS else text

@@ -101,7 +101,9 @@ def _document(
         )
         running = json.dumps(title.replace("<", ""), ensure_ascii=False)
         headers.append(f"@page {key} {{ @bottom-left {{ content: {running}; }} }}")
+    question = pages[0].article.select_one("h1 + p > strong")  # the front page opens with one
     fields = {
+        "subtitle": html.escape(question.get_text() if question else ""),
         "title": html.escape(str(config.get("title", ""))),
         "author": html.escape(str(config.get("author", ""))),
         "styles": "".join(f'<link rel="stylesheet" href="{html.escape(s)}">' for s in styles),
@@ -137,6 +139,9 @@ def print_book(book: Path, outline: Outline, work: Path, browser: str) -> bytes:
         numbers = _page_numbers(pdf, pages)
 
     writer, part = PdfWriter(pdf, incremental=True), None
+    writer.metadata = {
+        f"/{name.title()}": str(config.get(name, "")) for name in ("title", "author")
+    }
     for page in pages:
         index = numbers[page.article["id"]] - 1
         part = writer.add_outline_item(page.caption, index) if page.caption else part
