@@ -16,7 +16,8 @@ parts:
   - chapters: [{glob: notebooks/first/*}]
   - chapters: [{glob: notebooks/a_second/*}]
 """
-PROSE = "# {}\n\n$$\nx\n$$\n\n$$\ny\n$$ (eq-y)\n\n**1.** A step.\n\n## Exercises\n\n**1.** A\n\n**2.** B"
+PROSE = "# {}\n\n$$\nx\n$$\n\n$$\ny\n$$ (eq-y)\n\n**1.** A step.\n\n"
+PROSE += "## Exercises\n\n**1.** A\n\n**2.** B"
 HERE = "notebooks/first/b.py"
 
 

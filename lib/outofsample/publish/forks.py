@@ -98,6 +98,7 @@ class Server:
 
 def _prepare() -> None:
     os.environ["JPY_PARENT_PID"] = str(os.getpid())  # a kernel ends if this process does
+    os.environ["PYDEVD_DISABLE_FILE_VALIDATION"] = "1"  # as ipykernel sets it
     gc.disable()
     for name in _SHARED:
         with contextlib.suppress(Exception):  # a chapter that needs it will say what is wrong
