@@ -40,6 +40,7 @@ parts:
     chapters:
       - file: book/guide/which-test
       - file: book/guide/your-data
+      - file: book/guide/losses
       - file: book/guide/backtests
       - file: book/guide/predictability
       - file: book/guide/building
