@@ -20,8 +20,10 @@ lab: $(READY)
 test: $(DEV)
 	$(BIN)/python -m pytest $(ARGS)
 
+# A cache of its own, or two versions of numba would keep replacing each other's kernels.
 test-lowest: $(LOWEST)/.installed
-	$(LOWEST)/bin/python -m pytest -m "not slow" -p no:cacheprovider $(ARGS)
+	OUTOFSAMPLE_CACHE="$(CURDIR)/$(LOWEST)/cache" \
+	  $(LOWEST)/bin/python -m pytest -m "not slow" -p no:cacheprovider $(ARGS)
 
 lint: $(DEV)
 	$(BIN)/python -m ruff check .
