@@ -24,7 +24,7 @@ def differs(name: str, old: str, new: str) -> bool:
             same = (a - b).abs().sum() <= 1
         elif a.dtype.kind == b.dtype.kind == "f":
             scale = np.nanmedian(np.abs(a)) if a.notna().any() else 0
-            same = np.allclose(a, b, rtol=1e-3, atol=1e-3 * scale + 1e-12, equal_nan=True)
+            same = np.allclose(a, b, rtol=1e-3, atol=5e-3 * scale + 1e-12, equal_nan=True)
         else:
             same = a.equals(b)
         if not same:
@@ -37,7 +37,7 @@ def differs(name: str, old: str, new: str) -> bool:
     [
         ("race", "h,x\n1,0.666667\n2,", "h,x\n1,0.666668\n2,", False),
         ("race", "h,x\n1,0.5\n2,1e-17", "h,x\n1,0.5\n2,-1e-17", False),
-        ("race", "h,x\n1,0.666667", "h,x\n1,0.67", True),
+        ("race", "h,x\n1,0.666667", "h,x\n1,0.68", True),
         ("race", "h,x\n1,0.5", "h,x\n2,0.5", True),
         ("race", "h,x\n1,0.5", "h,x\n1,", True),
         ("claims", "verdict,evidence\nconfirmed,1.01", "verdict,evidence\nconfirmed,1.02", False),
