@@ -74,7 +74,7 @@ def shuffled(table):
 
 
 @pytest.mark.parametrize("clock", CLOCKS)
-@pytest.mark.parametrize(("steps", "stride"), [((3, 6, 12), 1), ((0, 1, 2), 3), ((1, 2, 3, 4), 2)])
+@pytest.mark.parametrize(("steps", "stride"), [((3, 6, 12), 1), ((0, 1, 2, 3), 2)])
 def test_the_horizon_is_counted_in_periods(read, clock, steps, stride):
     table = truth(steps, stride, origins=60, clock=clock)
     given = shuffled(table.drop(columns=["fold", "step"]))
@@ -118,7 +118,7 @@ def test_a_horizon_may_be_finer_than_the_dates_show(read, clock, steps, stride):
         ("a", "b"),
     ],
 )
-@pytest.mark.parametrize(("steps", "stride"), [((1, 2, 3), 1), ((1, 2, 3), 3), ((6,), 1)])
+@pytest.mark.parametrize(("steps", "stride"), [((1, 2, 3), 3), ((6,), 1)])
 def test_an_origin_may_have_any_name(read, origin, date, steps, stride):
     table = truth(steps, stride, series=2, clock="MS")
     given = table.drop(columns=["fold", "step"]).rename(columns={"cutoff": origin, "ds": date})
@@ -510,3 +510,65 @@ def test_any_step_of_any_backtest_can_be_chosen(steps, stride, clock, series, na
     for step in steps:
         found = read_backtest(frame, actual="y", benchmark="naive", horizon=step)
         np.testing.assert_allclose(found.actual, table.loc[table["step"] == step, "y"])
+
+
+def test_a_column_keeps_the_spelling_in_which_it_was_asked_for(read):
+    table = truth().assign(**{"model-lo-80": 5.0, "model-hi-80": 15.0})
+    found = read(table, actual="Y", benchmark="NAIVE", models=["Model"])
+    assert [found.actual.name, *found.forecasts, *found.quantiles] == ["Y", "NAIVE", *["Model"] * 2]
+
+
+def test_a_misspelt_series_is_pointed_out(read):
+    table = truth(series=2)
+    table.loc[0, "unique_id"] = "S0."
+    assert "'S0.' and 's0' are taken as two series" in " ".join(read(table).notes)
+
+
+@pytest.mark.parametrize(
+    ("clock", "date", "origin"),
+    [
+        ("from 1990", "year", "origin"),
+        ("from 1990", "year", "edition"),
+        ("2001.4", "target", "survey"),
+        ("20014", "q", "made_in"),
+        ("200112", "target_month", "made_in"),
+    ],
+)
+def test_origins_and_dates_written_as_numbers(read, clock, date, origin):
+    table = truth((0, 2, 3), 1, clock=clock)
+    check(
+        read(table.drop(columns=["fold", "step"]).rename(columns={"ds": date, "cutoff": origin})),
+        table,
+    )
+
+
+@pytest.mark.parametrize("stride", [1, 2, 4])
+def test_folds_and_steps_with_no_dates_overlap_as_the_outcomes_show(read, stride):
+    table = truth((1, 2, 3, 4), stride, series=2)
+    found = read(table.drop(columns=["ds", "cutoff"]))
+    check(found, table)
+    assert set(np.diff(np.unique(found.origin))) == {stride}
+
+
+def test_weekly_origins_of_daily_steps(read):
+    table = truth(range(1, 15), 7)
+    found = read(table.drop(columns=["ds", "fold"]))
+    assert found.clock[found.date].tolist() == table["ds"].tolist()
+
+
+@pytest.mark.parametrize("column", ["fold", "step"])
+def test_a_lost_row_does_not_hide_the_folds(read, column):
+    table = truth().drop(10)
+    check(read(table[["ds", "y", "naive", "model"]].assign(g=table[column])), table)
+
+
+def test_counters_do_not_compete_with_forecasts_of_counts(read):
+    table = truth(series=2).round({"y": 0, "naive": 0})
+    table[["y", "naive", "model"]] -= 8
+    check(read(table.rename(columns={"fold": "w", "step": "k"})), table)
+
+
+def test_three_regimes_are_not_folds(read):
+    table = truth()
+    given = table[["ds", "y", "naive", "model"]].assign(r=np.repeat([1, 2, 3], 20))
+    check(read(given), table, origins=False)

@@ -168,7 +168,7 @@ def infer_kind(name: str, cells: Cells, is_first: bool) -> str:
     if not _numbers.mostly_numbers(cells):
         return "date" if _dates.calendar(sample).recognised >= 0.5 else "text"
     named = _DATE_NAME.fullmatch(name_key(name)) or (is_first and name in UNNAMED)
-    possible = named or (is_first and _dates.all_compact(sample))
+    possible = named or _dates.are_compact(sample, is_first)
     dated = possible and _dates.calendar(sample).recognised >= 0.5
     return "date" if dated and not counts_steps(name, cells) else "number"
 

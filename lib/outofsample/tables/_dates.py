@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from outofsample.errors import InputError
-from outofsample.tables._cells import EMPTY, Cells, mask, matches, quote, without
+from outofsample.tables._cells import EMPTY, Cells, matches, quote, without
 
 MONTH = (
     "(?:jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?"
@@ -45,6 +45,7 @@ _FORMS = (
 _NUMBER = r"\d{1,5}(?:\.\d+)?"
 # A year and a number up to four, which may be a month or a quarter.
 _QUARTER_OR_MONTH = r"[12]\d{3}(?:[:.]0|[-/:])[1-4]"
+_COMPACT = r"(?:1[89]|20)\d\d(?:(?:0[1-9]|1[0-2])(?:[0-3]\d)?(?:\.0+)?|\.?[1-4])"
 _FIELDS = ["year", "month", "day", "quarter", "week", "first", "next", "dotted"]
 _CLOCK = ["hour", "minute", "second", "half", "zone", "zone_minute"]
 _OPTION = "say which with dayfirst=True or False (--dayfirst or --monthfirst)"
@@ -300,10 +301,24 @@ def to_dates(
     return dates
 
 
-def all_compact(cells: Cells) -> bool:
-    """Whether every value is a date written as one number, like 200501, 20050131 or 2005.4."""
-    text = cells.as_text().written()
-    if len(text) > 7 and matches(text, r"(?:1[89]|20)\d\d\.?[1-4]").all():
-        return pc.count_distinct(text).as_py() > 4
-    form = r"(?:1[89]|20)\d\d(?:0[1-9]|1[0-2])(?:[0-3]\d)?(?:\.0+)?"
-    return bool((matches(text, form) | mask(text.is_null())).all())
+def are_compact(cells: Cells, is_first: bool) -> bool:
+    """Whether every value is a date written as one number, like 200501, 20050131 or 2005.4.
+
+    Outside the first column they must also run from month to month, or from quarter to quarter,
+    for more than a year.
+    """
+    if not len(cells.text) or not matches(cells.take(np.arange(1)).as_text().text, _COMPACT)[0]:
+        return False
+    text = pc.unique(cells.as_text().written().drop_null())
+    if not len(text) or not matches(text, _COMPACT).all():
+        return False
+    column = calendar(Cells(text))
+    if is_first and matches(text, r"\d{6}.*").all():
+        return True
+    if column.period not in ("M", "Q"):
+        return False
+    months = 12 * column.fields["year"] + np.fmax(
+        column.fields["month"], 3 * column.fields["quarter"]
+    )
+    step = 1 if column.period == "M" else 3
+    return len(text) * step > 12 and (is_first or (np.diff(np.sort(months)) == step).mean() > 0.9)

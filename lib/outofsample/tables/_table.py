@@ -216,8 +216,9 @@ class Table:
         """Each row's position (-1 if it is empty) among the column's sorted, distinct texts."""
         if name not in self._labels:
             coded = self._distinct(name)
-            used = np.bincount(coded.codes + 1, minlength=len(coded.cells.text) + 1)[1:] > 0
-            text = pd.Series(_columns.to_text(coded.cells)).where(used)
+            used = np.zeros(len(coded.cells.text) + 1, dtype=bool)
+            used[coded.codes] = True
+            text = pd.Series(_columns.to_text(coded.cells)).where(used[:-1])
             ranks, labels = pd.factorize(text, sort=True)
             self._labels[name] = np.append(ranks, -1)[coded.codes], labels
         return self._labels[name]

@@ -16,7 +16,7 @@ from outofsample.tables._bytes import check_bytes
 from outofsample.tables._cells import Cells, check_size
 
 # Columns of a Parquet file that are decoded side by side. Each is held twice for a moment.
-_AT_ONCE = 4
+_AT_ONCE = 2
 
 
 @dataclass(frozen=True)
@@ -56,6 +56,8 @@ class Times:
 def as_times(values: np.ndarray, codes: np.ndarray | None = None, period: str = "") -> Times:
     """Dates or numbers, one a row or else one a code."""
     ranks, distinct = pd.factorize(values, sort=True)
+    if codes is not None and np.array_equal(ranks, np.arange(len(ranks))):
+        return Times(codes, distinct, period)
     return Times(ranks if codes is None else np.append(ranks, -1)[codes], distinct, period)
 
 
@@ -102,7 +104,7 @@ def _from_arrow(values: pa.ChunkedArray) -> Stored:
         values = values.cast(pa.float64())
     if pa.types.is_dictionary(values.type) and "string" in str(values.type.value_type):
         coded = values.unify_dictionaries().combine_chunks()
-        codes = coded.indices.cast(pa.int64()).fill_null(-1).to_numpy()
+        codes = coded.indices.cast(pa.int32()).fill_null(-1).to_numpy()
         return Coded(codes, _formats.typed_column(coded.dictionary.to_pandas()))
     return _from_series(values.to_pandas(date_as_object=False))
 
@@ -156,8 +158,11 @@ def parquet_columns(path: Path) -> list[tuple[str, Stored]]:
         with pyarrow.parquet.ParquetFile(path, read_dictionary=as_codes) as file:
             index = (file.schema_arrow.pandas_metadata or {}).get("index_columns", [])
             names = sorted(file.schema_arrow.names, key=lambda name: name not in index)
-            columns = []
+            columns: list[tuple[str, Stored]] = []
             for start in range(0, len(names), _AT_ONCE):
                 part = file.read(names[start : start + _AT_ONCE])
-                columns += zip(part.column_names, map(_from_arrow, part.columns), strict=True)
+                for name in part.column_names:
+                    data = _from_arrow(part[name])
+                    # A copy lets Arrow reuse its memory, which it is slow to give back.
+                    columns.append((name, data.copy() if isinstance(data, np.ndarray) else data))
     return [("" if name.startswith("__index_level_") else name, data) for name, data in columns]

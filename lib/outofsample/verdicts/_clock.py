@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from outofsample.tables._typed import Times
+from outofsample.verdicts._dating import agreement, combine
 
 _HOUR = 3_600_000_000
 _DAY = 24 * _HOUR
@@ -116,8 +117,8 @@ def _even_grid(dates: Times, origins: np.ndarray) -> _Grid | None:
     # Two hours' grace, since a daily time moves by one when the clocks change.
     shift = due[0] % _DAY
     grace = 2 * _HOUR if (due % _DAY).any() else 0
-    days = ((times - shift + grace) // _DAY for times in (due, made))
-    return _Grid("day", *days, lambda numbers: (numbers * _DAY + shift).astype("datetime64[us]"))
+    due, made = ((times - shift + grace) // _DAY for times in (due, made))
+    return _Grid("day", due, made, lambda days: (days * _DAY + shift).astype("datetime64[us]"))
 
 
 def _within_series(numbers: np.ndarray, codes: np.ndarray, series: np.ndarray) -> int:
@@ -194,7 +195,8 @@ def _timing(grid: _Grid, dates: Times, step: np.ndarray, *, forward: bool = Fals
         date, origin = np.searchsorted(used, date), np.searchsorted(used, origin)
     else:
         used = np.arange(first, last + 1)
-        date, origin = date - first, origin - first
+        date -= first
+        origin -= first
     labels = grid.label(grid.dates[0] + used * grid.size)
     labels[np.searchsorted(used, positions)] = dates.values
     return Timing(date, origin, step, pd.Index(labels), grid.unit)
@@ -247,8 +249,8 @@ def from_origins(dates: Times, origins: Times, series: np.ndarray) -> Timing:
         timing.readings[even.base] = lambda: finer.steps(due, made)[pair]
     if not dates.counts and not dates.period and len(pairs) == len(origins.values):
         elapsed = (dates.values[due] - origins.values[made]).astype(np.int64)
-        for unit, length in (("day", _DAY), ("hour", _HOUR)):
-            timing.readings.setdefault(unit, lambda length=length: (elapsed / length)[pair])
+        timing.readings.setdefault("day", lambda: (elapsed / _DAY)[pair])
+        timing.readings["hour"] = lambda: (elapsed / _HOUR)[pair]
     return timing
 
 
@@ -260,29 +262,46 @@ def _grids_of(dates: Times, series: np.ndarray) -> Iterator[_Grid]:
     return _grids(dates, none, grid)
 
 
-def from_steps(
-    dates: Times, step: np.ndarray, series: np.ndarray, *, are_origins: bool = False
-) -> Timing:
-    """Origins from dates and steps, or dates from origins and steps."""
+def from_steps(dates: Times, step: np.ndarray, series: np.ndarray) -> Timing:
+    """Origins from dates and steps, on the calendar that gives the fewest."""
     pairs = pd.unique(dates.codes + len(dates.values) * (step - step.min()))
     ahead, at = np.divmod(pairs, len(dates.values))
     ahead += step.min()
-    sign = 1 if are_origins else -1
-    grids = list(_grids_of(dates, series))
-    # Origins may be further apart than periods; and steps of 24 and 48 may be hours in daily data.
-    grids += [replace(grids[0], size=1)] if grids[0].base in ("month", "day") else []
+    # Steps of 24 and 48 may be hours in daily data.
     divisors = sorted({1, int(np.gcd.reduce(ahead)) or 1})
-    if are_origins:
-        grid, divisor = grids[0], 1
-    else:
-        grid, divisor = min(
-            ((grid, divisor) for divisor in divisors for grid in grids),
-            key=lambda way: _count(way[0].positions()[at] + sign * ahead // way[1]),
-        )
-    timing = _timing(grid, dates, step // divisor, forward=are_origins)
+    grid, divisor = min(
+        ((grid, divisor) for divisor in divisors for grid in _grids_of(dates, series)),
+        key=lambda way: _count(way[0].positions()[at] - ahead // way[1]),
+    )
+    timing = _timing(grid, dates, step // divisor)
     if divisor > 1:
-        timing.readings["step"] = lambda: step
+        timing.readings["step"] = step.view
     return timing
+
+
+def from_origins_and_steps(
+    origins: Times, step: np.ndarray, series: np.ndarray, outcome: np.ndarray | None
+) -> Timing:
+    """Dates from origins and steps.
+
+    Origins may be further apart than periods. Their distance is the one at which forecasts of the
+    same date have the same outcome; failing that, they are taken to be one period apart.
+    """
+    grids = list(_grids_of(origins, series))
+    first, numbered = grids[0], origins.counts and origins.values[0] <= 1
+    if first.base in ("month", "day"):
+        grids += [replace(first, size=size) for size in (3, 1) if not first.size % size]
+    elif numbered:
+        strides = range(2, min(int(step.max()), 400) + 1)
+        grids += [replace(first, dates=first.dates * stride) for stride in strides]
+    rows = np.flatnonzero(series < 20)
+    known = None if outcome is None else outcome[rows]
+    for grid in grids:
+        dates = grid.positions()[origins.codes[rows]] + step[rows]
+        share = agreement(combine(series[rows], dates - dates.min()), known)
+        if share > 0.98 or (np.isnan(share) and (numbered or grid is first)):
+            return _timing(grid, origins, step, forward=True)
+    return _timing(first, origins, step, forward=True)
 
 
 def from_folds(dates: Times, fold: np.ndarray, series: np.ndarray) -> Timing:

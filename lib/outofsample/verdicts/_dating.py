@@ -97,7 +97,7 @@ def _candidates(table: Table, spare: list[str]) -> dict[str, Times]:
         sure = _TARGET.fullmatch(key) or key == "cutoff"
         named = sure or _DATE.fullmatch(key) or _ORIGIN.fullmatch(key)
         kind = table.kind(name)
-        counter = named and (kind == "number" or table.numbered(name) is not None)
+        counter = named and (kind != "text" or table.numbered(name) is not None)
         if not (kind == "date" or sure or counter):
             continue
         try:
@@ -111,6 +111,16 @@ def _candidates(table: Table, spare: list[str]) -> dict[str, Times]:
             found[name] = times
     if faults and all(times.counts for times in found.values()):
         raise faults[0]
+    return found
+
+
+def _bare_years(table: Table, names: list[str], dates: Times) -> dict[str, Times]:
+    """The columns of numbers that could be years, beside dates that are."""
+    found = {}
+    for name in names:
+        whole = table.kind(name) == "number" and is_whole(values := table.legible(name))
+        if whole and np.nanmin(values) >= 1600 and np.nanmax(values) < 2300:
+            found[name] = table.times(name, like=dates)
     return found
 
 
@@ -258,6 +268,8 @@ def find_dating(
         found[date] = table.times(date)
     date = date or _pick_date(found, outcome)
     if origin is None and origins:
+        if date is not None and found[date].period == "Y":
+            found |= _bare_years(table, [name for name in free if name != date], found[date])
         origin = _pick_origin(found, date)
     elif date is None and not origins:
         date = next((name for name in found if not found[name].counts), None)

@@ -42,6 +42,8 @@ CALENDAR = re.compile(
 )
 _SAME = 0.98
 _MOST_COLUMNS = 4
+# Fewer blocks of one length, in a column with no telling name, may as well be regimes.
+_FEWEST_FOLDS = 5
 
 
 @dataclass
@@ -69,6 +71,14 @@ class Keys:
             codes += [] if self.fold is None else [self.fold]
             codes += [] if self.step is None else [pd.factorize(self.step)[0]]
         return codes
+
+    def clocks(self, count: int) -> list[np.ndarray]:
+        """For the first rows, codes of the dates, the origins and the order within an origin."""
+        clocks = [t.codes[:count] for t in (self.date, self.origin) if t is not None]
+        if len(clocks) == 2:
+            windows = combine(self.series[:count], clocks[1])
+            clocks.append(pd.Series(clocks[0]).groupby(windows).rank().to_numpy())
+        return clocks
 
     def take(self, rows: np.ndarray) -> "Keys":
         date, origin = (t and t.take(rows) for t in (self.date, self.origin))
@@ -113,6 +123,11 @@ def _extent(group: np.ndarray, date: np.ndarray) -> pd.DataFrame:
 def _unbroken(extent: pd.DataFrame) -> float:
     """The share of the dates that groups span which they also hold."""
     return float(extent["size"].sum() / (extent["max"] - extent["min"] + 1).sum())
+
+
+def _cycles(steps: np.ndarray, count: int) -> bool:
+    """Whether numbers nearly always go up by one, or else start again."""
+    return bool(np.isin(np.diff(steps), [1, 1 - count]).mean() > 0.9)
 
 
 class _Search:
@@ -172,7 +187,7 @@ class _Search:
         codes = {name: self.table.labels(name)[0][rows] for name in labels}
         codes = {n: c for n, c in codes.items() if 1 < len(pd.unique(c)) <= 0.75 * len(rows)}
         if not _repeats(key):  # Series whose origins differ share dates but not rows.
-            fits = [
+            fits: list[tuple[str, ...]] = [
                 (n,) for n, c in codes.items() if agreement(combine(target, c), outcome) > _SAME
             ]
         else:
@@ -259,7 +274,7 @@ class _Search:
         if not strict:
             return True
         steps = _steps(self.table, name)
-        if steps is None or len(sizes) < 3 or np.ptp(sizes[:-1]) or sizes[-1] > sizes[0]:
+        if steps is None or len(sizes) < _FEWEST_FOLDS or (sizes == sizes.max()).mean() < 0.75:
             return False
         numbers = pd.Series(steps[rows]).groupby(date).first().drop_duplicates()
         return set(np.diff(numbers)) in ({1}, {-1}) and numbers.min() <= 1
@@ -276,7 +291,7 @@ class _Search:
         origins = _extent(date - step, date)
         full = (origins["size"] == count).mean()
         if strict:
-            cycles = count > 1 and len(origins) > 2 and (origins["size"].iloc[:-1] == count).all()
+            cycles = count > 1 and len(origins) > 2 and _cycles(step[np.argsort(date)], count)
             return bool(cycles and step.min() <= 1 and not self._on_calendar(step, rows))
         # Steps that are not consecutive leave holes among the dates' ranks.
         by_date = _extent(step, date)
@@ -448,7 +463,12 @@ def _date_by_position(search: _Search) -> None:
     keys, table = search.keys, search.table
     labels = None if table.row_labels is None else table.numbers(table.row_labels)
     folded = keys.fold is not None or any(_FOLD.fullmatch(plain(n)) for n in search.free())
-    if labels is not None and folded and agreement(labels, search.outcome) > _SAME:
+    counter = next((n for n in search.labels() if _FOLD.fullmatch(plain(n))), None)
+    counter = keys.columns["fold"][0] if "fold" in keys.columns else counter
+    if keys.step is not None and counter and (numbers := _steps(table, counter)) is not None:
+        keys.origin, keys.fold, keys.columns["origin"] = as_times(numbers), None, (counter,)
+        keys.columns.pop("fold", None)
+    elif labels is not None and folded and agreement(labels, search.outcome) > _SAME:
         keys.date = as_times(labels)
     elif len(keys.names) > 1 and not _repeats(combine(keys.series, *search.others)):
         keys.date = Times(np.zeros(len(table), dtype=np.int64), np.ones(1))

@@ -184,8 +184,8 @@ def _history_cells(
     wide = [columns.get(name_key(name)) for name in names]
     by_column = not table.has(actual) and all(wide)
     value = table.find(actual) if table.has(actual) else None
-    series = layout.get("series", ())
-    series = [table.find(name) for name in series] if all(map(table.has, series)) else []
+    named = layout.get("series", ())
+    series = [table.find(name) for name in named] if all(map(table.has, named)) else []
     dated = layout.get("date", ())
     date = table.find(dated[0]) if len(dated) == 1 and table.has(dated[0]) else None
     spare = [name for name in table.names if name not in (value, date, *series, *wide)]

@@ -152,6 +152,7 @@ class _Reader:
                 others = [table.labels(model)[0]]
         if model:
             keys.columns["model"] = (model, level) if level else (model,)
+        self.notes += _rows.misspelt_series(keys)
         if table.row_labels:
             self.notes.append(ROW_LABELS)
 
@@ -177,8 +178,6 @@ class _Reader:
         elif blank.any():
             self._keep(np.flatnonzero(~blank))
             columns = {name: values[self.at] for name, values in columns.items()}
-        times = self.keys.date or self.keys.origin
-        assert times is not None
         self.forecasts = choose_forecasts(
             columns,
             benchmark=self.benchmark,
@@ -186,7 +185,7 @@ class _Reader:
             actual=self.actual,
             outcome=self.outcome,
             series=self.keys.series,
-            date=times.codes,
+            clocks=self.keys.clocks(5000),
             left_out=self.left_out,
             notes=self.notes,
         )
@@ -221,7 +220,7 @@ class _Reader:
     ) -> dict[str, np.ndarray]:
         """Turn a row a model into a column a model."""
         table, keys = self.table, self.keys
-        model, *level = keys.columns["model"]
+        model, level = keys.columns["model"][0], next(iter(keys.columns["model"][1:]), None)
         used = np.flatnonzero(~blank)
         if not keys.columns["date"] and keys.origin is None and len(keys.names) == 1:
             order = pd.Series(combine(*others))
@@ -233,7 +232,7 @@ class _Reader:
         _rows.refuse_duplicates(table, keys, combine(cell, *others)[used], used)
         first = np.zeros(len(distinct), dtype=np.int64)
         first[cell[used][::-1]] = used[::-1]
-        wide, unused = _model_column.spread(table, columns, cell, first, model, *level or [None])
+        wide, unused = _model_column.spread(table, columns, cell, first, model, level)
         self.left_out.add("not the forecasts", *unused)
         if self.outcome is not None:
             known = used[~np.isnan(self.outcome[used])]
@@ -351,14 +350,14 @@ class _Reader:
         whole = order is None and len(rows) == len(self.at)
 
         def take(values: np.ndarray) -> np.ndarray:
-            return values if whole else values[rows]
+            return values if whole else values.take(rows)
 
         series, names = take(keys.series), keys.names
         starts = None
         if keys.date and keys.columns["date"]:
-            first = np.full(len(names), len(keys.date.values) - 1)
-            np.minimum.at(first, keys.series, keys.date.codes)
-            starts = keys.date.values[first]
+            earliest = np.full(len(names), len(keys.date.values) - 1)
+            np.minimum.at(earliest, keys.series, keys.date.codes)
+            starts = keys.date.values[earliest]
         if not whole and not (left := np.bincount(series, minlength=len(names)) > 0).all():
             notes.append(f"No row is left of the series {listing(names[~left].tolist(), 10)}.")
             series, names = (np.cumsum(left) - 1)[series], names[left]

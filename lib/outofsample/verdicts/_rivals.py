@@ -1,7 +1,7 @@
 """Which of a table's columns of numbers are forecasts of the outcome."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,7 +12,7 @@ from outofsample.tables._cells import listing, quote
 from outofsample.tables._columns import Column, locate
 from outofsample.verdicts._dating import agreement, is_whole, plain
 from outofsample.verdicts._keys import CALENDAR
-from outofsample.verdicts._quantiles import centre_of, find_bounds, owner_of, parse
+from outofsample.verdicts._quantiles import Bound, centre_of, find_bounds, owner_of, parse
 
 _CODE = re.compile(
     r"(.*[-_ .])?(regime|state|fold|split|flag|dummy|code|id|idx|index|cluster|group|class|seed"
@@ -186,6 +186,63 @@ def has_only_quantiles(name: str, names: Iterable[str]) -> bool:
     return any((bound := parse(other)) and plain(bound.stem) == plain(name) for other in names)
 
 
+def _spelled(name: str, names: Iterable[str]) -> str:
+    """The table's own spelling of a name."""
+    names = list(names)
+    (at,) = locate(names, [Column(name)])
+    return names[at]
+
+
+def _by_stem(bounds: Mapping[str, Bound], left_out: LeftOut) -> dict[str, dict[float, str]]:
+    """For each stem, the column of each level."""
+    groups: dict[str, dict[float, str]] = {}
+    for name, bound in bounds.items():
+        if bound.level is not None:
+            stem = next((stem for stem in groups if plain(stem) == plain(bound.stem)), bound.stem)
+            if groups.setdefault(stem, {}).setdefault(bound.level, name) != name:
+                left_out.add("a second column for the same quantile", name)
+    return groups
+
+
+def _attach(
+    groups: Mapping[str, Mapping[float, str]],
+    columns: Mapping[str, np.ndarray],
+    points: dict[str, np.ndarray],
+    benchmark: str,
+    stems_asked: Collection[str],
+    left_out: LeftOut,
+    notes: list[str],
+) -> dict[str, dict[float, str]]:
+    """The columns of each forecast's quantiles. A forecast that has only those joins `points`."""
+    owned: dict[str, dict[float, str]] = {}
+    grouped = {name for names in groups.values() for name in names.values()}
+    for stem, names in groups.items():
+        levels = {level: columns[name] for level, name in names.items()}
+        owner = names[0.5] if names.get(0.5) in points else None
+        if owner is None and plain(stem) not in stems_asked:
+            centres = {
+                n: _spread(v) for n, v in points.items() if n in columns and n not in grouped
+            }
+            owner = owner_of(stem, {q: _spread(v) for q, v in levels.items()}, centres, benchmark)
+        if owner is None and (centre := centre_of(levels)) is not None:
+            owner = stem or "median"
+            points[owner] = centre
+            how = "its median" if 0.5 in names else "the middle of its quantiles"
+            notes.append(f"{quote(owner)} has only quantiles, so its point forecast is {how}.")
+        if owner is None:
+            left_out.add("quantiles with no forecast to belong to", *names.values())
+            continue
+        for level, name in names.items():
+            if owned.setdefault(owner, {}).setdefault(level, name) != name:
+                left_out.add("a second column for the same quantile", name)
+    return owned
+
+
+def _spread(values: np.ndarray) -> np.ndarray:
+    """Rows from all over a column, enough to judge it by."""
+    return values[:: (len(values) // _SAMPLE) | 1]
+
+
 def choose_forecasts(
     columns: Mapping[str, np.ndarray],
     *,
@@ -194,91 +251,68 @@ def choose_forecasts(
     actual: str | None,
     outcome: np.ndarray | None,
     series: np.ndarray,
-    date: np.ndarray,
+    clocks: Sequence[np.ndarray],
     left_out: LeftOut,
     notes: list[str],
 ) -> Forecasts:
-    """The benchmark, its rivals and their quantiles. A named column is always a forecast."""
-    rows = slice(None, None, (len(date) // _SAMPLE) | 1)
-    sample = {name: values[rows] for name, values in columns.items()}
-    known = None if outcome is None else outcome[rows]
-    keys = {plain(name) for name in columns}
-    asked = {
-        name: list(columns)[next(iter(locate(list(columns), [Column(name)])))]
-        for name in (benchmark, *models)
-        if plain(name) in keys or not has_only_quantiles(name, columns)
-    }
-    bounds = {} if known is None else find_bounds(sample, known)
+    """The benchmark, its rivals and their quantiles. A named column is always a forecast.
+
+    `clocks` are codes of the first rows' dates, origins and steps, which a column may only count.
+    """
+    wanted, keys = [benchmark, *models], set(map(plain, columns))
+    stems = {plain(n) for n in wanted if plain(n) not in keys and has_only_quantiles(n, columns)}
+    asked = {name: _spelled(name, columns) for name in wanted if plain(name) not in stems}
+    known = None if outcome is None else _spread(outcome)
+    bounds = (
+        {} if known is None else find_bounds({n: _spread(v) for n, v in columns.items()}, known)
+    )
     first = asked.get(benchmark, benchmark)
     # A benchmark that is itself a quantile competes with the other forecasts of that quantile.
     own = bounds.get(first)
-    level = {n for n, b in bounds.items() if own and (b.level, b.side) == (own.level, own.side)}
-    points = {n: v for n, v in columns.items() if n not in bounds or n in (*level, *asked.values())}
-    if len(level) > 1 and not models:
-        stems = {plain(bounds[name].stem) for name in level}
-        centres = [name for name in points if plain(name) in stems]
+    peers = {n for n, b in bounds.items() if own and (b.level, b.side) == (own.level, own.side)}
+    points = {n: v for n, v in columns.items() if n not in bounds or n in (*peers, *asked.values())}
+    if own and own.side and not models:
+        centres = [n for n in points if plain(n) in {plain(bounds[peer].stem) for peer in peers}]
         left_out.add("forecasts of the centre, unlike the benchmark", *centres)
         points = {name: values for name, values in points.items() if name not in centres}
+    owned: dict[str, dict[float, str]] = {}
+    if own and own.side:
+        left_out.add("other quantiles", *(name for name in bounds if name not in points))
+    else:
+        ends = [name for name in bounds if bounds[name].level is None and name not in points]
+        left_out.add("the ends of forecast intervals", *ends)
+        owned = _attach(_by_stem(bounds, left_out), columns, points, first, stems, left_out, notes)
 
-    groups: dict[str, dict[float, str]] = {}
-    for name, bound in bounds.items():
-        if bound.level is not None and not (own and name not in points):
-            stem = next((stem for stem in groups if plain(stem) == plain(bound.stem)), bound.stem)
-            if groups.setdefault(stem, {}).setdefault(bound.level, name) != name:
-                left_out.add("a second column for the same quantile", name)
-        elif name not in points:
-            left_out.add("the ends of forecast intervals", name)
-    quantiles: dict[str, dict[float, np.ndarray]] = {}
-    said: dict[str, list[str]] = {}
-    for stem, names in ({} if own else groups).items():
-        levels = {level: sample[name] for level, name in names.items()}
-        centres = {name: sample[name] for name in points if name in sample and name not in bounds}
-        owner = next((n for n in names.values() if n in points and bounds[n].level == 0.5), None)
-        if owner is None and not any(
-            plain(stem) == plain(n) for n in {benchmark, *models} - set(asked)
-        ):
-            owner = owner_of(stem, levels, centres, first)
-        if owner is None and centre_of(levels) is not None:
-            owner = stem or "median"
-            centre = centre_of({level: columns[name] for level, name in names.items()})
-            assert centre is not None
-            points[owner], sample[owner] = centre, centre[rows]
-            how = "its median" if 0.5 in names else "the middle of its quantiles"
-            notes.append(f"{quote(owner)} has only quantiles, so its point forecast is {how}.")
-        if owner is None:
-            left_out.add("quantiles with no forecast to belong to", *names.values())
-            continue
-        for level, name in names.items():
-            quantiles.setdefault(owner, {}).setdefault(level, columns[name])
-            said.setdefault(owner, []).extend([] if name in points else [name])
-
-    names = list(points)
-    chosen = [names[next(iter(locate(names, [Column(name)])))] for name in (benchmark, *models)]
+    chosen = [_spelled(name, points) for name in wanted]
     if len(set(chosen)) < len(chosen):
         raise InputError(f"the forecast {quote(max(chosen, key=chosen.count))} is given twice")
+    # A column that was asked for keeps the spelling in which it was.
+    called = dict(zip(chosen, wanted, strict=True))
     rivals = [name for name in points if name not in chosen]
     if models:
         left_out.add("not asked for", *rivals)
     else:
-        counters = [n for n in rivals if counts_rows(points[n][:_SAMPLE], date[:_SAMPLE])]
-        left_out.add("a count of the rows", *counters)
-        rivals = [name for name in rivals if name not in counters]
-        sample = {name: sample[name] for name in (*chosen, *rivals)}
-        chosen += _plausible(sample, actual, known, series[rows], left_out)
-    if attached := [name for owner in chosen for name in said.get(owner, ())]:
-        owners = listing([owner for owner in chosen if said.get(owner)], 10)
-        notes.append(f"Read as quantiles of {owners}, and not as rivals: {listing(attached, 20)}.")
-    left_out.add("not asked for", *(n for o in said if o not in chosen for n in said[o]))
-    if len(chosen) < 2:
+        counters = [n for n in rivals if any(counts_rows(points[n][: len(c)], c) for c in clocks)]
+        left_out.add("a count of the rows, origins or steps", *counters)
+        sample = {n: _spread(points[n]) for n in (*chosen, *rivals) if n not in counters}
+        kept = _plausible(sample, actual, known, _spread(series), left_out)
+        called |= {name: name for name in kept}
+    attached: list[str] = []
+    for owner, levels in owned.items():
+        names = [name for name in levels.values() if name not in points]
+        attached += names if owner in called else []
+        left_out.add("not asked for", *([] if owner in called else names))
+    if attached:
+        owners = listing([owner for owner in called if owner in owned], 5)
+        notes.append(f"Read as quantiles of {owners}, and not as rivals: {listing(attached, 6)}.")
+    if len(called) < 2:
         raise InputError(" ".join(["no column of numbers is left for a rival.", *left_out.notes()]))
-    # A column that was asked for keeps the spelling in which it was.
-    called = dict(
-        zip(chosen, [benchmark, *models] if models else [benchmark, *chosen[1:]], strict=True)
-    )
-    return Forecasts(
-        {called[name]: points[name] for name in chosen},
-        {called[n]: dict(sorted(quantiles[n].items())) for n in chosen if n in quantiles},
-    )
+    quantiles = {
+        called[owner]: {level: columns[name] for level, name in sorted(owned[owner].items())}
+        for owner in called
+        if owner in owned
+    }
+    return Forecasts({called[name]: points[name] for name in called}, quantiles)
 
 
 def _plausible(

@@ -13,7 +13,7 @@ from outofsample.tables._table import Table
 from outofsample.tables._typed import as_times
 from outofsample.verdicts import _clock
 from outofsample.verdicts._clock import Timing
-from outofsample.verdicts._dating import agreement, combine, repeated_hour
+from outofsample.verdicts._dating import agreement, combine, plain, repeated_hour
 from outofsample.verdicts._keys import Keys
 from outofsample.verdicts._sample import Losses, count, when
 
@@ -41,6 +41,19 @@ def blank_keys(table: Table, keys: Keys, losses: Losses, **others: np.ndarray) -
     if blank.all():
         losses.settle(0, allowed=False, remedy="", notes=[])
     return blank
+
+
+def misspelt_series(keys: Keys) -> list[str]:
+    """A note on a short series whose name is another's but for case or punctuation."""
+    if len(keys.names) < 2:
+        return []
+    sizes = np.bincount(keys.series + 1, minlength=len(keys.names) + 1)[1:]
+    short = sizes < sizes.max() / 4
+    full = {plain(name): name for name in keys.names[~short]} if short.any() else {}
+    for name in keys.names[short]:
+        if twin := full.get(plain(name)):
+            return [f"{quote(name)} and {quote(twin)} are taken as two series; check the spelling."]
+    return []
 
 
 def second_hour(
@@ -106,7 +119,7 @@ def find_timing(
                 f"Steps are counted in {timing.unit}s from {names['origin']} to {names['date']}, "
                 f"and differ from the column {names['step']}."
             )
-            timing.readings["step"] = lambda: step
+            timing.readings["step"] = step.view
         return timing, True
     times = keys.date or keys.origin
     assert times is not None
@@ -115,11 +128,15 @@ def find_timing(
         step = None if sizes.max() == step[0] > 1 else step  # It is the length of a fold.
     if step is not None:
         forward = not keys.date or agreement(combine(keys.series, times.codes), outcome) < 0.5
-        timing = _clock.from_steps(times, step, keys.series, are_origins=forward)
+        if forward:
+            timing = _clock.from_origins_and_steps(times, step, keys.series, outcome)
+        else:
+            timing = _clock.from_steps(times, step, keys.series)
         meaning = f"The column {names['step']} is read as the number of periods ahead"
         if forward and keys.date:
             meaning += f", and {names['date']} as when each forecast was made"
-        notes.append(f"{meaning}. {undo}")
+        meaning += ", so that 0 is a nowcast" if step.min() == 0 else ""
+        notes.append(f"{meaning}. {undo}" if keys.date else f"{meaning}.")
         return timing, True
     if keys.fold is not None and keys.date:
         timing = _clock.from_folds(times, keys.fold, keys.series)
