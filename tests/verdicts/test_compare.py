@@ -1,5 +1,7 @@
 """What `oos.compare` says, and that its parts agree with each other."""
 
+import pickle
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -81,6 +83,12 @@ def test_the_classic_method_gives_the_first_release_s_numbers(name, options, exp
         *result.table.iloc[1][["statistic", "mcs_pvalue"]],
     ]
     assert found == pytest.approx(expected, rel=1e-9)
+
+
+def test_a_result_can_be_sent_to_another_process():
+    result = oos.compare(example_file("production"), actual="y", benchmark="Naive")
+    copy = pickle.loads(pickle.dumps(result))
+    assert repr(copy) == repr(result) and copy.diagnostics.equals(result.diagnostics)
 
 
 def test_separate_columns_get_the_command_s_verdict():

@@ -51,6 +51,7 @@ def heavy_tails(race: Race, k: int) -> list[str]:
     means = race.units.means(race.weighted[:, [0, k]])
     if not race.relative or means.min() < 0 or not means[:, 1].any() or len(means) < 10:
         return []
+    means = means / means.max()
     if np.mean(means[:, 0] - means[:, 1]) > 5 * means[:, 1].std() / math.sqrt(len(means)):
         return []  # no tail that the sample could hide would close such a gap
     means = means / means.mean(axis=0)

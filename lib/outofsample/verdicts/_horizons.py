@@ -36,6 +36,8 @@ def _by_step(race: Race, nested: bool) -> tuple[list[int], list[Waves], list[Wav
     labels = np.empty(len(steps), int)
     labels[steps.codes] = backtest.step
     shape = len(steps), len(units.groups)
+    if shape[0] * shape[1] > 20 * len(backtest.step) + 1e6:  # hardly two origins share a step
+        return [], [], []
     codes = steps.codes * shape[1] + np.repeat(units.groups.codes, cells.sizes)
 
     def sums(values: np.ndarray | None) -> np.ndarray:
@@ -51,9 +53,11 @@ def _by_step(race: Race, nested: bool) -> tuple[list[int], list[Waves], list[Wav
         tested = losses - np.stack(noise, axis=-1)
 
     kept, plain, gains = [], [], []
+    early = int(labels[0] == 0)
+    last = labels[-1] + early
     for at, step in enumerate(labels):
         present = count[at] > 0
-        overlap = 1 if units.across else max(1, -(-cells.overlap * step // labels[-1]))
+        overlap = 1 if units.across else max(1, -(-cells.overlap * (step + early) // last))
         if present.sum() >= 2 * overlap:
             both = [
                 waves(

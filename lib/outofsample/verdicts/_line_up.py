@@ -6,6 +6,7 @@ import pandas as pd
 from outofsample._inputs import Data, align, as_frame, label
 from outofsample.errors import InputError
 from outofsample.verdicts._backtest import Backtest
+from outofsample.verdicts._sample import when
 
 
 def _panel(index: pd.MultiIndex) -> tuple[np.ndarray, pd.Index, np.ndarray, pd.Index]:
@@ -59,5 +60,6 @@ def from_columns(actual: Data, benchmark: Data, models: Data, horizon: int) -> B
         step=np.full(len(y), horizon),
         has_origins=False,
         clock=clock,
+        span=(when(clock[0]), when(clock[-1])),
         rows=order + 1,
     )

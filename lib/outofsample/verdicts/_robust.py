@@ -190,8 +190,8 @@ def robust(race: Race, settings: Settings) -> Findings:
     )
     lines = [
         _sentences.verdict(race, table, winners, lead, detectable, settings),
-        _sentences.across_series(race, table, winners, lead, size),
-        _sentences.over_horizons(race, table, steps.table, winners, lead, size) if steps else "",
+        _sentences.across_series(race, table, winners, lead, settings),
+        _sentences.over_horizons(table, steps.table, winners, lead, settings) if steps else "",
     ]
     return Findings(
         race=race,

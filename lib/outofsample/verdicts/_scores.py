@@ -1,7 +1,8 @@
 """The losses by which forecasts are judged, and the values for which each is defined."""
 
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -35,6 +36,11 @@ class Score:
     of: Callable[[int], np.ndarray]
     levels: tuple[float, ...] = ()
     notes: tuple[str, ...] = ()
+    arguments: tuple[Any, ...] = ()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """`of` is a closure, so a result that is pickled makes its score again."""
+        return score, self.arguments
 
 
 def column(backtest: Backtest, k: int) -> np.ndarray:
@@ -137,6 +143,10 @@ def _own(backtest: Backtest, y: np.ndarray, function: LossFunction) -> Score:
 
 def score(backtest: Backtest, loss: str | LossFunction) -> Score:
     """Check that the loss is defined in every row, and return it."""
+    return replace(_checked(backtest, loss), arguments=(backtest, loss))
+
+
+def _checked(backtest: Backtest, loss: str | LossFunction) -> Score:
     if backtest.actual is None:
         return Score("given", "loss", lambda k: column(backtest, k))
     y, names = backtest.actual.to_numpy(), backtest.forecasts.columns

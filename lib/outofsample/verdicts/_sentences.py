@@ -68,7 +68,7 @@ def verdict(
 
     if len(winners) > 1:
         weakest = p_text(table["pvalue_adjusted"][list(winners)].max()).replace("=", "≤")
-        evidence, record = f"(each {weakest}, {among})", f"The best is {name}: {record}"
+        evidence, record = f"(each {weakest}, {among})", f"The most accurate is {name}: {record}"
         who = some(winners, len(winners))
         if settings.nested:
             return f"Yes. What {who} add to {benchmark} has predictive power {evidence}. {record}."
@@ -107,7 +107,7 @@ def verdict(
 
 
 def across_series(
-    race: Race, table: pd.DataFrame, winners: Sequence[Hashable], lead: int, size: float
+    race: Race, table: pd.DataFrame, winners: Sequence[Hashable], lead: int, settings: Settings
 ) -> str:
     count, origins = len(race.backtest.names), len(race.cells.origins)
     if race.units.across:
@@ -126,14 +126,13 @@ def across_series(
     if "series_pvalue" not in table or not (winners or table["gain"].iloc[lead] > 0):
         return ""
     pvalue, name = table["series_pvalue"].iloc[lead], some([table.index[lead]])
-    if pvalue <= size and winners:
-        finding = f"the gain of {name} holds too ({p_text(pvalue)})"
-    elif pvalue <= size:
-        finding = (
-            f"{name} is better on these dates ({p_text(pvalue)}), perhaps by a shock they share"
-        )
+    gain = f"the {'predictive power' if settings.nested else 'gain'} of {name}"
+    if pvalue <= settings.size and winners:
+        finding = f"{gain} holds too ({p_text(pvalue)})"
+    elif pvalue <= settings.size:
+        finding = f"{gain} holds on these dates ({p_text(pvalue)}), perhaps by a shock they share"
     else:
-        finding = f"the gain of {name} is not established ({p_text(pvalue)})"
+        finding = f"{gain} is not established ({p_text(pvalue)})"
         finding += ": it may not carry over to other series" * bool(winners)
     return f"Across the {count:,} series, {finding}."
 
@@ -148,33 +147,29 @@ def _runs(steps: Sequence[int], every: list[int]) -> str:
 
 
 def over_horizons(
-    race: Race,
     table: pd.DataFrame,
     steps: pd.DataFrame,
     winners: Sequence[Hashable],
     lead: int,
-    size: float,
+    settings: Settings,
 ) -> str:
-    name = table.index[lead]
-    own = steps["pvalue_adjusted"][name]
-    count, passed = len(own), own.index[own <= size].tolist()
+    name, size = some([table.index[lead]]), settings.size
+    own = steps["pvalue_adjusted"][table.index[lead]]
+    if own.isna().all():
+        return ""
+    # The steps' own p-values allow for their number, but not for the number of rivals.
+    passed = own.index[own <= (size if winners else size / (len(table) - 1))].tolist()
     where = f"step{'s' * (len(passed) > 1)} {_runs(passed, own.index.tolist())}" if passed else ""
+    better = "informative" if settings.nested else "better"
+    average = f"{better} on average over the {len(own)} steps ahead"
     if not winners:
-        # The steps' own p-values allow for their number, but not for the number of rivals.
-        passed = own.index[own <= size / (len(table) - 1)].tolist()
-        where = (
-            f"step{'s' * (len(passed) > 1)} {_runs(passed, own.index.tolist())}" if passed else ""
-        )
-        text = f"No rival is shown to be better on average over the {count} steps ahead"
-        return text + (
-            f", though {some([name])} is at {where}." if passed else ", or at every one."
-        )
-    text = f"{some([name])} is better on average over the {count} steps ahead"
+        text = f"No rival is shown to be {average}"
+        return text + (f", though {name} is at {where}." if passed else ", or at every one.")
     pvalue = table["every_step_pvalue"].iloc[lead]
     if pvalue <= size:
-        return f"{text}, and at every one of them ({p_text(pvalue)})."
-    text += ". That it is better at every one is not established"
-    if len(passed) == count:
+        return f"{name} is {average}, and at every one of them ({p_text(pvalue)})."
+    text = f"{name} is {average}. That it is {better} at every one is not established"
+    if len(passed) == len(own):
         return f"{text} once the rivals tried are allowed for."
     return text + (f"; allowing for their number, it is at {where}." if passed else ".")
 

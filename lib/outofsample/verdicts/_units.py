@@ -38,7 +38,9 @@ class Cells:
         origins = even_origins(made, sizes)
         first = np.full(len(origins), made.max())
         np.minimum.at(first, origins.codes, made)
-        spans = np.searchsorted(first, backtest.date[starts + sizes - 1]) - origins.codes
+        # Where there are nowcasts, an outcome is still unknown at the origin of its own date.
+        known = backtest.date[starts + sizes - 1] + (backtest.step[starts].min() == 0)
+        spans = np.searchsorted(first, known) - origins.codes
         by_series = Groups.of(series[starts].astype(np.int64))
         return cls(starts, sizes, by_series, origins, max(1, int(spans.max())))
 
