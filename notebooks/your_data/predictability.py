@@ -213,11 +213,12 @@ y, x = pair["excess return"].to_numpy()[1:], pair["stock variance"].to_numpy()[:
 def mean_t(y, x, trim=0.05):
     edge, seen = int(trim * len(y)), np.arange(1, len(y) + 1)
     now, before = slice(edge - 1, None), slice(edge - 2, -1)
+    # The means of y, x, xy and x² over the dates before each forecast
     my, mx, mxy, mxx = ((np.cumsum(v) / seen)[before] for v in (y, x, x * y, x * x))
     slope = (mxy - mx * my) / (mxx - mx**2)
     f = 2 * (y[now] - my) * slope * (x[now] - mx)
 
-    n = seen[: len(f)]  # sums from the last date backwards give every split at once
+    n = seen[: len(f)]  # sums backwards from the end give every split at once
     mean, square = np.cumsum(f[::-1]) / n, np.cumsum(f[::-1] ** 2) / n
     return np.mean(mean[edge:] / np.sqrt((square - mean**2)[edge:] / (n[edge:] - 1)))
 
@@ -225,11 +226,9 @@ def mean_t(y, x, trim=0.05):
 library = screen_predictors(
     pair["excess return"], pair[["stock variance"]], reps=reps, seed=seed
 )
-observed = mean_t(y, x)
-assert np.isclose(observed, library.table["mean"].iloc[0])
-print(
-    f"Mean t-ratio: {observed:.3f} by hand, {library.table['mean'].iloc[0]:.3f} by the library"
-)
+observed, theirs = mean_t(y, x), library.table["mean"].iloc[0]
+assert np.isclose(observed, theirs)
+print(f"Mean t-ratio: {observed:.3f} by hand, {theirs:.3f} by the library")
 
 # %% [markdown]
 # How large would {eq}`eq-mean-t` be if the predictor were useless? The *wild bootstrap* finds out
@@ -259,8 +258,8 @@ chapter.figure(
 )
 
 # %% [markdown]
-# The library does a little more, so the two p-values need not be equal. A fall in prices raises
-# both the variance and the dividend yield, so it lets each flipped surprise move the predictor
+# The two p-values need not be equal, because the library does a little more. A fall in prices raises
+# both the variance and the dividend yield, so the library lets each flipped surprise move the predictor
 # too. [Chapter #](trust_predictability.py) gives the whole method, and measures how often it errs.
 #
 # ## Takeaways
@@ -296,44 +295,39 @@ for name in example.columns[1:]:
 chapter.table(pd.DataFrame(shopping).T, caption="p-values, with and without shopping")
 
 # %% [markdown]
-# **2.** A spreadsheet has slipped by one row, so that each month's stock variance stands beside
-# the previous month's return. What happens to its tests, and why can none of them warn you?
+# **2.** Take the monthly change in the dividend yield as a predictor. A spreadsheet has slipped by
+# one row, so that each change stands beside the previous month's return. What happens to its tests,
+# and why can none of them warn you?
 
 # %% [markdown] tags=["solution"]
-# Volatile months are months of falling prices, so the variance explains the return of its *own*
-# month well. After the slip it seems to be known a month early, and the evidence is real: the
-# numbers are what a true predictor would give. Only the calendar shows the mistake. When a
-# result is surprisingly strong, check the dates first.
+# The yield has the price in its denominator, so its change explains the return of its *own* month
+# almost perfectly. After the slip it seems to be known a month early, and the numbers are what a
+# true predictor would give. Only the calendar shows the mistake. When a result is surprisingly
+# strong, check the dates first.
 
 # %% tags=["solution"]
-returns, variance = example["excess return"], example["stock variance"]
-timing = pd.DataFrame({"As observed": variance, "One row early": variance.shift(-1)})
-slipped = screen_predictors(returns, timing, reps=reps, seed=seed).table
-names = {"statistic": "In-sample t", "mean": "Mean t", "mean_pvalue": "p-value"}
+returns, change = example["excess return"], example["dividend yield"].diff()
+timing = pd.DataFrame({"As observed": change, "One row early": change.shift(-1)})
+slipped = screen_predictors(returns, timing, reps=999, seed=seed).table
+names = {"r2": "Out-of-sample R²", "mean": "Mean t", "mean_pvalue": "p-value"}
 chapter.table(
     slipped[list(names)].rename(columns=names), caption="A look into the future"
 )
 
 # %% [markdown]
 # **3.** Turn the monthly returns into returns over the past twelve months, and try to predict those
-# with five simulated random walks. Which method is fooled, and why?
+# with forty slow-moving random series. How many should pass at 5%? How many do, by each method?
 
 # %% [markdown] tags=["solution"]
-# Neighbouring annual returns share eleven months, so the series moves in long swings, and some
-# random walk will usually swing with it. The classic bootstrap draws independent dates, in which
-# such swings never occur. The robust method recognises the overlap and asks only about the month
-# that is new.
+# About two should pass. But neighbouring annual returns share eleven months, so the series moves in
+# long swings, and a slow series can swing with it by chance. The classic bootstrap draws independent
+# dates, in which such swings never occur. The robust method recognises the overlap and asks only
+# about the month that is new.
 
 # %% tags=["solution"]
 annual = example["excess return"].rolling(12).sum()
-walks = np.random.default_rng(seed).normal(size=(len(annual), 5)).cumsum(axis=0)
-walks = pd.DataFrame(walks, annual.index, [f"Walk {k}" for k in range(1, 6)])
-found = {
-    name.capitalize(): screen_predictors(
-        annual, walks, method=name, reps=999, seed=seed
-    ).table["mean_adjusted"]
-    for name in ("classic", "robust")
-}
-chapter.table(
-    pd.DataFrame(found), caption="Adjusted p-values of five useless predictors"
-)
+noise = np.random.default_rng(seed).normal(size=(len(annual), 40))
+slow = pd.DataFrame(noise, annual.index).ewm(alpha=0.05, adjust=False).mean()
+for name in ("classic", "robust"):
+    found = screen_predictors(annual, slow, method=name, reps=199, seed=seed).table
+    print(f"{name}: {(found['mean_pvalue'] <= 0.05).sum()} of 40 pass")

@@ -11,9 +11,9 @@
 #
 # **A test at the 5% level promises to pass a useless predictor one time in twenty. Does
 # `outofsample predictability` keep that promise?** We give it samples in which we know that no
-# predictor works, and count. Averaged over the designs below, the classic method says "Yes" in
-# {glue:text}`classic_mean` of them, and the robust method, which is the default, in
-# {glue:text}`robust_mean`.
+# predictor works, and count. The classic method says "Yes" in up to {glue:text}`worst_rate` of
+# them. The robust method, which is the default, stays at or below {glue:text}`robust_worst` in every
+# design but one.
 #
 # :::{admonition} Data
 # {glue:text}`data`
@@ -23,7 +23,9 @@
 profile = "book"  # quick, book or paper
 scheduler = ""  # address of a Dask cluster; empty means threads on this machine
 seed = 0
-samples = None  # samples a design; None lets the profile choose
+samples = (
+    None  # samples a design; None shows recorded rates, except in the paper profile
+)
 
 # %% tags=["hide-input"]
 import matplotlib.pyplot as plt
@@ -31,58 +33,44 @@ import numpy as np
 import pandas as pd
 from scipy.special import betaincinv
 
+from outofsample.datasets.embedded import load_embedded
 from outofsample.report.chapter import Chapter
 from outofsample.report.style import BLUE, GREY, ORANGE
 from outofsample.simulation.predictor_designs import (
     predictor_designs,
+    predictor_rates,
     predictor_sample,
     predictor_study,
 )
 from outofsample.verdicts.screening import screen_predictors
 
 chapter = Chapter("your_data", profile=profile, scheduler=scheduler)
-samples = chapter.pick(samples, quick=10, book=60, paper=2000)
-reps = chapter.pick(None, quick=39, book=99, paper=199)
-chapter.glue(
-    data="Simulated samples, and placebos on embedded real data: US industrial production from "
-    f"FRED-MD and the daily S&P 500. This run has {samples:,} samples a design. "
-    + "The paper profile has 2,000."
-    * (samples < 2000)
-)
+samples = samples or (2000 if profile == "paper" else None)
+count = samples or 2000
 
 # %% [markdown]
-# ## A placebo that the classic test takes for medicine
+# ## Real data can flatter a placebo
 #
 # A *placebo* is a predictor that cannot work. Here the target is the real monthly growth of US
 # industrial production, and the predictors are slow-moving series from a random number generator.
 
 # %%
-growth = predictor_sample("Real output growth")[0]
-placebos = [
-    predictor_sample("Real output growth", seed=seed, number=k)[1][:, 0]
-    for k in range(10)
-]
-passed = {
-    method: screen_predictors(
-        growth, np.transpose(placebos), method=method, reps=999
-    ).table
-    for method in ("classic", "robust")
-}
-chapter.table(
-    pd.DataFrame(
-        {m.capitalize(): t["mean_pvalue"].to_numpy() for m, t in passed.items()}
-    )
-    .rename(lambda k: k + 1)
-    .T,
-    caption="The p-values of ten placebos, each tested alone",
-    digits=2,
-)
+growth = np.log(load_embedded("fred_md").frame["INDPRO"].dropna()).diff()
+noise = np.random.default_rng(seed).normal(size=(len(growth), 10))
+placebos = pd.DataFrame(noise, growth.index, range(1, 11))
+placebos = placebos.ewm(alpha=0.05, adjust=False).mean()  # each is an AR(0.95)
+
+pvalues = pd.DataFrame(columns=placebos.columns, dtype=float)
+for method in ("classic", "robust"):
+    result = screen_predictors(growth, placebos, method=method, reps=999, seed=seed)
+    pvalues.loc[method.capitalize()] = result.table["mean_pvalue"]
+chapter.table(pvalues, caption="The p-values of ten placebos, each alone", digits=2)
 
 # %% [markdown]
 # Valid p-values would be spread evenly between 0 and 1. But growth comes in runs of good and bad
 # months, and any slow series is likely to be high in some of those runs and low in others. The
 # classic {term}`bootstrap` shuffles the months, which destroys the runs, so it finds such a match
-# surprising. Ten placebos are too few to measure that, so we now draw many.
+# surprising. Ten placebos are too few to measure the harm, so we now draw many.
 #
 # ## The robust verdict errs about one time in twenty
 #
@@ -91,31 +79,35 @@ chapter.table(
 # were written after the robust method had been fixed, so it cannot have been tuned to them.
 
 # %%
-designs, methods = predictor_designs(), ("classic", "robust")
-options = {"samples": samples, "reps": reps, "seed": seed}
-useless = {
-    (design, method): predictor_study(design, method=method, **options)
-    for design in designs.index
-    for method in methods
-}
-size = pd.Series({key: (p["verdict"] <= 0.05).mean() for key, p in useless.items()})
-size = size.unstack().loc[designs.index]
+designs = predictor_designs()
+rates = predictor_rates(samples, seed=seed) if samples else None
 chapter.table(designs.rename(columns=str.capitalize), caption="The designs", fold=True)
 
-
 # %% tags=["hide-input"]
-def draw(shares, label):
+how = f"simulated data and placebos, {count:,} samples a design"
+study = chapter.headline("trust_predictability", rates, data=how, needs="paper")
+rates = study.frame
+chapter.glue(
+    data="Simulated samples, and placebos on embedded real data: US industrial production from "
+    f"FRED-MD and the daily S&P 500. The rates come from {count:,} samples a design."
+    + " They are recorded; the paper profile computes them afresh."
+    * study.recorded
+)
+
+
+def draw(measure, label):
     """A dot for each design and method, with its exact 95% interval."""
     figure, axis = plt.subplots(figsize=(7.5, 5))
     groups = designs["group"].ne(designs["group"].shift()).cumsum()
     places = np.arange(len(designs)) + 1.1 * groups.to_numpy()
     for method, colour, shift in (("classic", ORANGE, -0.17), ("robust", BLUE, 0.17)):
-        hits = shares[method].to_numpy() * samples
-        low = betaincinv(hits + 1e-9, samples - hits + 1, 0.025)
-        high = betaincinv(hits + 1, samples - hits + 1e-9, 0.975)
+        shares = rates[f"{method}_{measure}"].to_numpy()
+        hits = shares * count
+        low = betaincinv(hits + 1e-9, count - hits + 1, 0.025)
+        high = betaincinv(hits + 1, count - hits + 1e-9, 0.975)
         axis.hlines(places + shift, 100 * low, 100 * high, color=colour, linewidth=1)
         axis.plot(
-            100 * shares[method],
+            100 * shares,
             places + shift,
             "o",
             color=colour,
@@ -133,37 +125,38 @@ def draw(shares, label):
     return figure, axis
 
 
-figure, axis = draw(size, 'False "Yes", % of samples')
+figure, axis = draw("size", 'False "Yes", % of samples')
 axis.axvline(5, color=GREY, linestyle="--", linewidth=1)
 chapter.figure(
     figure,
     caption="A test that keeps its promise has its dots near the dashed line, or to the left of "
-    f"it. The bars are 95% intervals, from {samples:,} samples a design.",
+    "it. The bars are 95% intervals.",
     alt="For each design, the share of false verdicts under the classic and the robust method.",
     name="size",
+    source=study,
 )
-every = pd.concat([useless[design, "robust"] for design in designs.index])
-every = (every.drop(columns=["verdict", "statistic"]) <= 0.05).mean()
+hard, size = "Hidden slow mean", rates["classic_size"]
+rest = rates.drop(hard)
 chapter.glue(
-    classic_mean=f"{size['classic'].mean():.0%}",
-    robust_mean=f"{size['robust'].mean():.0%}",
-    worst=f'"{size["classic"].idxmax()}"',
-    worst_rate=f"{size['classic'].max():.0%}",
-    others=f"{every.max():.1%}",
+    worst=f'"{size.idxmax()}"',
+    worst_rate=f"{size.max():.0%}",
+    robust_worst=f"{rest['robust_size'].max():.1%}",
+    others=f"{rest['other_size'].max():.1%}",
+    hard_rate=f"{rates.loc[hard, 'robust_size']:.0%}",
+    hard_classic=f"{size[hard]:.0%}",
 )
 
 # %% [markdown]
-# The classic test does worst in {glue:text}`worst`, where it is wrong in {glue:text}`worst_rate` of
-# the samples. The command prints other p-values beside the verdict's, for the max test, the
-# regression and the pooled tests. With the robust method, none of them rejects in more than
-# {glue:text}`others` of all these samples.
+# The classic test does worst in {glue:text}`worst`. The robust verdict fails in one design, the
+# last. There the target's mean wanders under so much noise that its own lags barely reveal it, and
+# a slow predictor that happens to track it looks just like a real one {cite:p}`ferson2003`. The
+# robust verdict is then false in {glue:text}`hard_rate` of the samples, and the classic in
+# {glue:text}`hard_classic`.
 #
-# One held-out design is hard for any test. In "Hidden slow mean" the target's mean wanders under
-# so much noise that its own lags barely reveal it, and a slow predictor can track it by chance
-# {cite:p}`ferson2003`. The [guide](../../book/guide/predictability.md) gives every design's rate
-# from 2,000 samples, which is precise enough to show what is left of that problem.
+# The command prints other p-values too, for the max test, the regression and the pooled tests. With
+# the robust method, and that design apart, none rejects more than {glue:text}`others` of the time.
 #
-# ## Honesty costs little power
+# ## It keeps most of the power
 #
 # A test that never says "Yes" would have a perfect size, so we must also measure {term}`power`: how
 # often a real predictor is found. We add to the target's shock $u_t$ a multiple of the last value
@@ -177,37 +170,33 @@ chapter.glue(
 # rejects too often would win this race unfairly. So the classic statistic is held to the value that
 # it exceeded in 5% of the useless samples, a correction that no user could make.
 
-# %%
-power = pd.DataFrame(index=designs.index, columns=methods, dtype=float)
-for design in designs.index:
-    classic, robust = (
-        predictor_study(design, method=method, strength=3.5, **options)
-        for method in methods
-    )
-    critical = useless[design, "classic"]["statistic"].quantile(0.95)
-    power.loc[design, "classic"] = (classic["statistic"] > critical).mean()
-    power.loc[design, "robust"] = (robust["verdict"] <= 0.05).mean()
-
 # %% tags=["hide-input"]
-figure, axis = draw(power, "Real predictor found, % of samples")
+figure, axis = draw("power", "Real predictor found, % of samples")
 chapter.figure(
     figure,
     caption="Further right is better. The classic test is corrected to a true size of 5%, and its "
     "bars leave out the noise of that correction.",
     alt="For each design, the share of samples in which each method finds a real predictor.",
+    source=study,
 )
-both = pd.concat({"False Yes": size, "Power": power}, axis=1).rename(
-    columns=str.capitalize, level=1
+headings = pd.MultiIndex.from_tuples(
+    [("False Yes", name) for name in ("Classic", "Robust", "Robust, other tests")]
+    + [("Power", name) for name in ("Classic", "Robust")]
 )
-chapter.table(100 * both, caption="Size and power, %", digits=1, fold=True)
+table = (100 * rates).set_axis(headings, axis=1).rename_axis(None)
+chapter.table(table, caption="Size and power, %", digits=1, source=study, fold=True)
+loss = rates["classic_power"] - rates["robust_power"]
 chapter.glue(
-    classic_power=f"{power['classic'].mean():.0%}",
-    robust_power=f"{power['robust'].mean():.0%}",
+    classic_power=f"{rates['classic_power'].mean():.0%}",
+    robust_power=f"{rates['robust_power'].mean():.0%}",
+    dearest=f'"{loss.idxmax()}"',
+    cheapest=f'"{loss.idxmin()}"',
 )
 
 # %% [markdown]
 # Averaged over the designs, the robust method finds the predictor in {glue:text}`robust_power` of
-# the samples, and the corrected classic test in {glue:text}`classic_power`.
+# the samples, and the corrected classic test in {glue:text}`classic_power`. The robust method gives
+# up most in {glue:text}`dearest`, and gains most in {glue:text}`cheapest`.
 #
 # ## What is published, and what is ours
 #
@@ -226,7 +215,7 @@ chapter.glue(
 # | The mean and the largest t-ratio over all splits | {cite:t}`kolev2017`, on the t-ratio of {cite:t}`clarkwest2007` |
 # | Random signs, which keep each date's volatility | The wild bootstrap, as in {cite:t}`goncalveskilian2004` |
 # | Adjusting for the number of predictors | {cite:t}`westfallyoung1993` and {cite:t}`romanowolf2005` |
-# | The IVX slope | {cite:t}`kostakis2015`. The library's tests reproduce their slopes and Wald statistics for two predictors |
+# | The IVX slope | {cite:t}`kostakis2015`. The library's tests match their slopes and Wald statistics for two predictors, up to revisions of the data |
 # | The target's own lags in the benchmark, their number, and undoing an overlap | Ours |
 # | Keeping $v_t$ fixed, and raising $\phi$ and $\rho$ by a standard error | Ours |
 # | Widening the null distribution when the errors still drift | Ours, with a weight chosen on the output placebo |
@@ -256,8 +245,11 @@ chapter.glue(
 y, x = predictor_sample("Plain", seed=seed)
 r2 = screen_predictors(y, x, reps=999).table["detectable"].iloc[0]
 strength = np.sqrt(240 * r2 / (1 - r2))
-found = predictor_study("Plain", strength=strength, **options)["verdict"] <= 0.05
-print(f"A true R² of {r2:.1%} was found in {found.mean():.0%} of {samples} samples.")
+found = (
+    predictor_study("Plain", strength=strength, samples=200, seed=seed)["verdict"]
+    <= 0.05
+)
+print(f"A true R² of {r2:.1%} was found in {found.mean():.0%} of 200 samples.")
 
 # %% [markdown]
 # **2.** In the design with ten predictors, suppose that you report the best one as if it were the
@@ -270,11 +262,11 @@ print(f"A true R² of {r2:.1%} was found in {found.mean():.0%} of {samples} samp
 # %% tags=["solution"]
 smallest = [
     screen_predictors(
-        *predictor_sample("Ten predictors", seed=seed, number=k), reps=reps
+        *predictor_sample("Ten predictors", seed=seed, number=k), reps=199
     )
     .table[["mean_pvalue", "mean_adjusted"]]
     .min()
-    for k in range(min(samples // 3, 400))
+    for k in range(chapter.pick(None, quick=5, book=30, paper=400))
 ]
 alone, adjusted = (pd.DataFrame(smallest) <= 0.05).mean()
 print(

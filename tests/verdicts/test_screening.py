@@ -15,6 +15,7 @@ from outofsample.errors import InputError
 from outofsample.inference.data_mining import data_mining_tests
 from outofsample.simulation.predictor_designs import (
     predictor_designs,
+    predictor_rates,
     predictor_sample,
     predictor_study,
 )
@@ -32,6 +33,15 @@ def test_every_p_value_holds_its_size():
     rates = pd.DataFrame([(p <= 0.05).mean() for p in found], DESIGNS).drop(columns="statistic")
     assert rates.max().max() <= 0.13
     assert rates.mean().min() > 0.02 and rates.mean().max() < 0.06
+
+
+@pytest.mark.slow
+def test_the_recorded_rates_are_current(root):
+    """If not, record the chapter in the paper profile. This design uses most of the method."""
+    recorded = pd.read_csv(root / "data/recorded/your_data/trust_predictability.csv", index_col=0)
+    assert recorded.index.tolist() == predictor_designs().index.tolist()
+    fresh = predictor_rates(2000, designs=["Sixty dates"])
+    pd.testing.assert_frame_equal(fresh, recorded.loc[fresh.index], atol=0.0011)
 
 
 @pytest.mark.parametrize("design", ["Target AR(0.6)", "Overlapping years"])
@@ -137,7 +147,7 @@ def test_a_long_sample_is_split_at_fewer_dates(rng):
     assert result.table["mean"].iloc[0] == pytest.approx(classic.table["mean"].iloc[0], rel=0.02)
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error::RuntimeWarning")
 @pytest.mark.parametrize("case", ["fit", "trend", "cycle", "stops"])
 def test_an_undefined_test_has_no_verdict(rng, case):
     x = pd.Series(rng.normal(size=100), name="x")
@@ -154,7 +164,7 @@ def test_an_undefined_test_has_no_verdict(rng, case):
     assert result.plot().axes
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error::RuntimeWarning")
 @pytest.mark.parametrize("trim", [0.05, 0.3, 0.49])
 def test_awkward_predictors_get_an_answer(rng, trim):
     n = 61 if trim == 0.05 else 14

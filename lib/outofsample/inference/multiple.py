@@ -226,7 +226,8 @@ def _robust_spa(
 ) -> SPAResult:
     position = _position(sample.names, benchmark)
     gaps = sample.waves.against(position)
-    tests = step_down(gaps.of(np.delete(gaps.rows, position, axis=1)), **draws)
+    rivals = gaps.of(np.delete(gaps.rows, position, axis=1))
+    tests = step_down(rivals, reps=draws["reps"], seed=draws["seed"])
     ratios = tests.ratios
     table = pd.DataFrame(
         {

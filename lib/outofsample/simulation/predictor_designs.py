@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,7 +17,7 @@ from outofsample.inference._split_race import race_of
 from outofsample.inference._wild_race import run_wild_race, wild_draws
 from outofsample.parallel import replicate
 
-__all__ = ["predictor_designs", "predictor_sample", "predictor_study"]
+__all__ = ["predictor_designs", "predictor_rates", "predictor_sample", "predictor_study"]
 
 _WARM_UP = 100
 _Rng = np.random.Generator
@@ -35,7 +35,9 @@ def _returns_and_variance() -> np.ndarray:
     return np.array([daily.groupby(months).sum(), (daily**2).groupby(months).sum()])
 
 
-def _pair(rng: _Rng, n: int, root: float, link: float = 0, volatility: object = 1) -> tuple:
+def _pair(
+    rng: _Rng, n: int, root: float, link: float = 0, volatility: float | np.ndarray = 1
+) -> tuple:
     """The target's shocks, and an AR(1) predictor whose shocks have correlation `link` to them."""
     shocks, other = rng.normal(size=(2, n)) * volatility
     return shocks, accumulate(link * shocks + math.sqrt(1 - link**2) * other, root)
@@ -271,3 +273,51 @@ def predictor_study(
         return np.array(rows)
 
     return pd.DataFrame(replicate(run, samples, chunk=250), columns=_COLUMNS)
+
+
+def predictor_rates(
+    samples: int = 2000, *, designs: Sequence[str] = (), seed: int = 0
+) -> pd.DataFrame:
+    """How often each method says "Yes" at 5%, with a row a design.
+
+    Parameters
+    ----------
+    samples : int
+        Samples a design. The default takes about ten minutes for all designs.
+    designs : sequence of str
+        By default, all.
+    seed : int
+
+    Returns
+    -------
+    DataFrame
+        ``classic_size`` and ``robust_size`` are the verdict's rates with no useful predictor, and
+        ``other_size`` is the largest rate among the robust method's other p-values.
+        ``classic_power`` and ``robust_power`` are for a strength of 3.5. For its power, the
+        classic statistic is held to the value that it exceeded in 5% of the useless samples.
+
+    Examples
+    --------
+    >>> predictor_rates(5, designs=["Plain"]).shape
+    (1, 5)
+    """
+    names = [one_of("design", name, _DESIGNS) for name in designs or _DESIGNS]
+    rows = []
+    for name in names:
+        classic, robust, classic_found, robust_found = (
+            predictor_study(name, method=method, strength=strength, samples=samples, seed=seed)
+            for strength in (0, 3.5)
+            for method in ("classic", "robust")
+        )
+        sizes = (robust.drop(columns="statistic") <= 0.05).mean()
+        critical = classic["statistic"].quantile(0.95)
+        rows.append(
+            {
+                "classic_size": (classic["verdict"] <= 0.05).mean(),
+                "robust_size": sizes["verdict"],
+                "other_size": sizes.drop("verdict").max(),
+                "classic_power": (classic_found["statistic"] > critical).mean(),
+                "robust_power": (robust_found["verdict"] <= 0.05).mean(),
+            }
+        )
+    return pd.DataFrame(rows, pd.Index(names, name="design"))

@@ -67,8 +67,8 @@ def robust_notes(table: pd.DataFrame, repeats: list[Hashable], target: str) -> l
         lags = f", with {_range(own['lags'], 'lag')}" * int(own["lags"].max() > 0)
         varies = " The lags are chosen on each predictor's own dates."
         notes.append(
-            f"{target} is autocorrelated, so the benchmark{whose} is its own autoregression{lags}, "
-            "and not the historical mean. A predictor must add to what the target's past says."
+            f"{target} looks autocorrelated, so the benchmark{whose} is its own autoregression"
+            f"{lags}, and not the historical mean. A predictor must add to the target's own past."
             + varies
             * (table["lags"].drop(repeats).nunique() > 1)
         )
