@@ -1,6 +1,7 @@
 """The results in data/recorded are what the code gives, and the README's counts are those."""
 
 import io
+import re
 
 import numpy as np
 import pandas as pd
@@ -75,3 +76,12 @@ def test_the_readme_gives_the_recorded_counts(root):
     assert list(expected) == ["I", "II", "III", "IV", "V"]
     found = {part: {name: given[part].get(name) for name in row} for part, row in expected.items()}
     assert found == expected, "copy the columns from `make record ARGS=--table`"
+
+
+def test_each_finding_on_the_front_page_has_its_figure_and_a_link(root):
+    findings = (root / "book" / "index.md").read_text(encoding="utf-8").split("\n### ")[1:]
+    assert len(findings) == 6
+    for finding in findings:
+        [(chapter, name)] = re.findall(r"<!-- figure: (\S+) (\w+) -->", finding)
+        assert f"](../notebooks/{chapter}.py" in finding
+        assert f'name="{name}"' in (root / f"notebooks/{chapter}.py").read_text(encoding="utf-8")

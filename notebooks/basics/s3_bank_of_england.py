@@ -83,7 +83,7 @@ axis.set(ylabel="Inflation, percent")
 figure.legend(loc="outside upper left", ncols=3)
 chapter.figure(
     figure,
-    caption="Each thin line is one round of forecasts, running up to three years ahead from the quarter in which it was made.",
+    caption="Each thin line is one round of the Bank's forecasts of UK inflation, running up to three years ahead from the quarter in which it was made.",
     alt="Thin forecast lines start on the outcome and bend back towards two percent. They miss the peaks of 2008, 2011 and 2022.",
     name="hedgehog",
 )

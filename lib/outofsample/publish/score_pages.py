@@ -135,6 +135,17 @@ def _summary(tables: list[Table]) -> str:
     return text
 
 
+def _listed(names: list[str]) -> str:
+    """Names of tables in fewer words, as in "Tables 1, 2; Appendix Table 5"."""
+    kinds: dict[str, list[str]] = {}
+    for kind, _, number in (name.rpartition(" ") for name in names):
+        kinds.setdefault(kind, []).append(number)
+    return "; ".join(
+        f"{kind}{'s' * (bool(kind) and len(numbers) > 1)} {', '.join(numbers)}".strip()
+        for kind, numbers in kinds.items()
+    )
+
+
 def _notes(tables: list[Table]) -> str:
     """The fitted readings, the marked cells and the trivial answers of one paper, each once."""
     readings: dict[str, list[str]] = {}
@@ -148,7 +159,7 @@ def _notes(tables: list[Table]) -> str:
         for cell in table.cells:
             for mark in cell.get("marks", ()):
                 marked.setdefault(mark, {}).setdefault(table.name, []).append(cell)
-    notes = [("Fitted reading", f"{', '.join(names)}: {text}.") for text, names in readings.items()]
+    notes = [("Fitted reading", f"{_listed(names)}: {text}.") for text, names in readings.items()]
     for mark, by_table in marked.items():
         verdicts = Counter(cell["verdict"] for cells in by_table.values() for cell in cells)
         places = ", ".join(f"{len(cells):,} in {name}" for name, cells in by_table.items())
@@ -159,7 +170,7 @@ def _notes(tables: list[Table]) -> str:
             )
         notes.append(("Marked cells", text))
     if answers:
-        listed = "; ".join(f"{text} ({', '.join(names)})" for text, names in answers.items())
+        listed = "; ".join(f"{text} ({_listed(names)})" for text, names in answers.items())
         notes.append(("Trivial answers", f"{listed[0].upper()}{listed[1:]}."))
     return "".join(
         f'<p class="oos-note {_NOT_MATHS}"><strong>{kind}.</strong> {html.escape(text)}</p>'
