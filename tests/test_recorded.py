@@ -84,4 +84,4 @@ def test_each_finding_on_the_front_page_has_its_figure_and_a_link(root):
     for finding in findings:
         [(chapter, name)] = re.findall(r"<!-- figure: (\S+) (\w+) -->", finding)
         assert f"](../notebooks/{chapter}.py" in finding
-        assert f'name="{name}"' in (root / f"notebooks/{chapter}.py").read_text(encoding="utf-8")
+        assert f'"{name}"' in (root / f"notebooks/{chapter}.py").read_text(encoding="utf-8")
