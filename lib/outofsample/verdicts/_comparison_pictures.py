@@ -10,8 +10,8 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure, SubFigure
 
+from outofsample._style import BLUE, COLOURS, GREY, ORANGE
 from outofsample.errors import InputError
-from outofsample.report.style import BLUE, COLOURS, GREY, ORANGE
 from outofsample.verdicts._cautions import by_date
 from outofsample.verdicts._drawing import styled
 from outofsample.verdicts._result import ComparisonResult

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 import matplotlib
 from matplotlib import font_manager
 
-from outofsample.report.style import use_style
+from outofsample._style import use_style
 from outofsample.verdicts.summaries import figure_label
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 
-from outofsample.report.style import BLUE, GREY, ORANGE
+from outofsample._style import BLUE, GREY, ORANGE
 from outofsample.verdicts._drawing import styled
 
 _MOST_PANELS, _MOST_ROWS = 18, 30
