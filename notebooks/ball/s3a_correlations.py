@@ -11,7 +11,7 @@
 #
 # **Before forecasting with fourteen predictors, is there any sign that they are related to
 # earnings?** We test each one for each firm and count the rejections. On real firms they lean the
-# way that {cite:t}`ball2014` report in {glue:text}`real_agree` cases. But the test is too eager: in
+# way that {cite:t}`ball2014` report in {glue:text}`real_agree`. But the test is too eager: in
 # the panel below, pure noise passes it {glue:text}`false_alarms` of the time, not {glue:text}`size`.
 #
 # :::{admonition} Data
@@ -64,12 +64,12 @@ chapter.glue(reps=f"{reps:,}", block=f"{block_size:g}", size=f"{100 * size:g}%")
 # more. Ninety such quarters contain only a few separate episodes, and two unrelated series can
 # easily share a few.
 #
-# The **stationary** {term}`bootstrap` {cite:p}`politisromano1994` keeps the episodes whole. It builds an
-# artificial history by starting at a random quarter, copying forwards, and jumping to a new random
-# quarter with probability $1/b$ at each step. The copied blocks average $b$ quarters, here
-# {glue:text}`block`. Each quarter keeps its own pair of values, so the artificial histories have
-# about the correlation of the real one, and their spread shows how uncertain that is. We call the
-# correlation positive if fewer than {glue:text}`size` of them put it at or below zero.
+# The **stationary** {term}`bootstrap` {cite:p}`politisromano1994` keeps the episodes whole. It
+# builds an artificial history by starting at a random quarter, copying forwards, and jumping to a
+# new random quarter with probability $1/b$ at each step. The copied blocks average $b$ quarters,
+# here {glue:text}`block`. Each quarter keeps its own pair of values, so the artificial histories
+# have about the correlation of the real one, and their spread shows how uncertain that is. We call
+# the correlation positive if fewer than {glue:text}`size` of them put it at or below zero.
 
 # %%
 panel = load_quarterly_panel(data_dir=data_dir, firms=most)
@@ -131,7 +131,7 @@ chapter.figure(
 )
 
 # %% [markdown]
-# ## Most signs are the ones that economics suggests
+# ## Many signs are the ones that economics suggests
 #
 # Now we test {eq}`eq-null` for every firm, predictor and lag, with {glue:text}`reps` resamples
 # each. On another sample we cannot expect the paper's percentages. What could carry over is the
@@ -186,9 +186,10 @@ paper = published("ball", "Table 3")
 theirs = pd.DataFrame(
     {lag: paper[f"{lag} / Positive"] - paper[f"{lag} / Negative"] for lag in LAGS}
 )
-signs = chapter.headline(
-    "signs", ours.dropna(how="all") if real else None, data=panel.source.description
-)
+sec, described = panel.origin == "publisher", panel.source.description
+known = ours.dropna(how="all")
+signs_sec = chapter.headline("signs_sec", known if sec else None, data=described)
+signs = chapter.headline("signs", known if real else None, data=described)
 
 
 def agreement(balance):
@@ -228,16 +229,27 @@ chapter.compare(
     judged=False,
 )
 same, compared = agreement(ours)
+second = ""
+if signs_sec and not sec:
+    second = " On firms that file with the SEC, the recorded count is {} of {}.".format(
+        *agreement(signs_sec.frame)
+    )
 chapter.claim(
     "Earnings are correlated with the predictors, in the directions that the paper reports.",
     same >= 0.75 * compared if real else None,
     evidence=f"The balance has the paper's sign in {same} of {compared} cases, and we ask for "
     "three quarters. Neighbouring lags overlap, so the cases are not independent."
+    + second
     if real
     else "Simulated firms show only the correlations that we built into them.",
 )
 chapter.glue(
-    real_agree="{} of {}".format(*agreement(balance)),
+    real_agree="{} of {} cases".format(*agreement(balance))
+    + (
+        ", and on a second panel in {} of {}".format(*agreement(signs_sec.frame))
+        if second
+        else ""
+    ),
     production=f"{balance.at['Industrial production', 'Same quarter']:.0f}%",
 )
 

@@ -46,9 +46,9 @@ chapter = Chapter("ball", profile=profile, scheduler=scheduler)
 # %% [markdown]
 # ## Averaging a monthly predictor wastes it
 #
-# Let $y_t$ be the level of the target in quarter $t$, and $\Delta y_t = y_t - y_{t-1}$. The
-# usual forecasting equation is an **autoregressive distributed lag** ({term}`ADL`) model: seasonal dummies
-# $D$, the target's own past, and the past of a quarterly predictor,
+# Let $y_t$ be the level of the target in quarter $t$, and $\Delta y_t = y_t - y_{t-1}$. The usual
+# forecasting equation is an **autoregressive distributed lag** ({term}`ADL`) model: seasonal
+# dummies $D$, the target's own past, and the past of a quarterly predictor,
 #
 # $$
 # \Delta y_t = c + \sum_{s=1}^{3} \delta_s D_{s,t} + \sum_{j=1}^{p} \alpha_j \Delta y_{t-j}
@@ -59,10 +59,10 @@ chapter = Chapter("ball", profile=profile, scheduler=scheduler)
 # to count the same as January, though it is the fresher news. And April and May go unused until
 # June completes their quarter.
 #
-# **Mixed data sampling** ({term}`MIDAS`) regressions do not average {cite:p}`ghysels2007`. Let $x_t^{(0)}$
-# be the latest month published at the {term}`origin` of the forecast for quarter $t$, $x_t^{(1)}$ the
-# month before, and so on. If $J$ of those months, the **leads**, fall in the target quarter, the
-# ADL-MIDAS model replaces the last sum in {eq}`eq-adl` by
+# **Mixed data sampling** ({term}`MIDAS`) regressions do not average {cite:p}`ghysels2007`. Let
+# $x_t^{(0)}$ be the latest month published at the {term}`origin` of the forecast for quarter $t$,
+# $x_t^{(1)}$ the month before, and so on. If $J$ of those months, the **leads**, fall in the target
+# quarter, the ADL-MIDAS model replaces the last sum in {eq}`eq-adl` by
 #
 # $$
 # \sum_{i=0}^{J + 3q - 1} \beta_i\, x_t^{(i)} .
@@ -127,16 +127,16 @@ chapter.data(
 # %% [markdown]
 # ## Three parameters can serve any number of months
 #
-# Two leads and two quarters already make eight slopes in {eq}`eq-midas`. The original MIDAS idea is to tie them to a
-# smooth curve, $\beta_i = \beta\, w_i$, with **exponential Almon** weights
+# Two leads and two quarters already make eight slopes in {eq}`eq-midas`. The original MIDAS idea is
+# to tie them to a smooth curve, $\beta_i = \beta\, w_i$, with **exponential Almon** weights
 #
 # $$
 # w_i \propto \exp(\theta_1 u_i + \theta_2 u_i^2), \qquad \sum_i w_i = 1 ,
 # $$ (eq-almon)
 #
-# where $u_i$ runs from 0 for the latest month to 1 for the oldest. That leaves only $\beta$, $\theta_1$ and
-# $\theta_2$ to estimate. Given $\theta$ the model is linear again, so the library searches a grid of
-# shapes and runs least squares for each.
+# where $u_i$ runs from 0 for the latest month to 1 for the oldest. That leaves only $\beta$,
+# $\theta_1$ and $\theta_2$ to estimate. Given $\theta$ the model is linear again, so the library
+# searches a grid of shapes and runs least squares for each.
 
 # %% tags=["hide-input"]
 restricted = midas_forecasts(
@@ -250,9 +250,9 @@ chapter.glue(
 #
 # ## One predictor does little for one firm
 #
-# Johnson & Johnson's {term}`EPS` from 1960 to 1980 has what makes earnings awkward: growth, seasons, and
-# swings that widen as the firm grows. The paper models changes in dollars a share, since EPS can be
-# negative. This firm's never is, so we can also try logarithms.
+# Johnson & Johnson's {term}`EPS` from 1960 to 1980 has what makes earnings awkward: growth,
+# seasons, and swings that widen as the firm grows. The paper models changes in dollars a share,
+# since EPS can be negative. This firm's never is, so we can also try logarithms.
 
 # %%
 eps = load_embedded("johnson_johnson").frame["eps"]
@@ -301,7 +301,8 @@ chapter.glue(jj_ratio=dollars["MIDAS, unrestricted"] / dollars["Autoregression"]
 #
 # ## Where we depart from the paper
 #
-# - The two examples and the weights in {eq}`eq-almon` are ours. The paper uses the unrestricted form only.
+# - The two examples and the weights in {eq}`eq-almon` are ours. The paper uses the unrestricted
+#   form only.
 # - It states neither its window nor the longest lags. For earnings we use 40 quarters, up to four
 #   own lags and up to two quarters of the predictor. Forecasts begin once a window is 75%
 #   full, and no model may have more than one coefficient for two observations.
@@ -343,10 +344,10 @@ chapter.table(
 # and compare the two kinds of MIDAS at the quarter's end.
 
 # %% [markdown] tags=["solution"]
-# A restriction trades bias for variance. Each free slope adds about $1/R$ to the relative {term}`MSPE`, so
-# the saving is greatest in short windows. But with monthly data there are only a few slopes to
-# save, and the shape must be estimated too, so expect a small difference of either sign. With
-# daily data, sixty slopes a quarter, the restriction is indispensable.
+# A restriction trades bias for variance. Each free slope adds about $1/R$ to the relative
+# {term}`MSPE`, so the saving is greatest in short windows. But with monthly data there are only a
+# few slopes to save, and the shape must be estimated too, so expect a small difference of either
+# sign. With daily data, sixty slopes a quarter, the restriction is indispensable.
 
 # %% tags=["solution"]
 short = {

@@ -59,9 +59,9 @@ invented = chapter.pick(firms, quick=20, book=200, paper=1474)
 # \hat y_t = \sum_{i=1}^{N} w_{i,t}\, \hat y_{i,t} .
 # $$ (eq-combination)
 #
-# In this chapter $y_t$ is the change in {term}`EPS` since the latest announced quarter. Each $\hat y_{i,t}$
-# is the same autoregression, plus a little information, plus estimation noise. Combining keeps
-# what they share and lets the noise cancel {cite:p}`timmermann2006`.
+# In this chapter $y_t$ is the change in {term}`EPS` since the latest announced quarter. Each
+# $\hat y_{i,t}$ is the same autoregression, plus a little information, plus estimation noise.
+# Combining keeps what they share and lets the noise cancel {cite:p}`timmermann2006`.
 
 # %%
 panel = load_quarterly_panel(data_dir=data_dir, firms=most)
@@ -109,10 +109,10 @@ chapter.figure(
 # %% [markdown]
 # ## Principal components keep the weights few
 #
-# There are three common ways to choose the weights in {eq}`eq-combination`.
-# **Equal weights**, $1/N$, estimate nothing. Weights by **discounted** {term}`MSPE` favour forecasts that
-# have done well lately: $w_{i,t} \propto 1 / \sum_s \delta^{t-s} e_{i,s}^2$, over the errors known
-# so far, with $\delta$ = {glue:text}`discount`.
+# There are three common ways to choose the weights in {eq}`eq-combination`. **Equal weights**,
+# $1/N$, estimate nothing. Weights by **discounted** {term}`MSPE` favour forecasts that have done
+# well lately: $w_{i,t} \propto 1 / \sum_s \delta^{t-s} e_{i,s}^2$, over the errors known so far,
+# with $\delta$ = {glue:text}`discount`.
 #
 # The best weights in theory come from regressing outcomes on all the forecasts. But the forecasts
 # are nearly collinear and their record is short, so those coefficients would be mostly noise. The
@@ -186,11 +186,11 @@ chapter.glue(window=window, discount=discount, max_factors=max_factors)
 
 # %% [markdown]
 # ICp3 was designed for panels of dozens or hundreds of series. With $N=14$ the penalty in
-# {eq}`eq-icp3` is 0.19 a component, so it accepts any that removes 17% of what is left; and when few directions remain, the
-# next nearly always does. Across the panel it chooses the most that we allow,
-# {glue:text}`max_factors`, for {glue:text}`at_cap` of the forecasts. So the cap matters at least as much as
-# the criterion, and the paper does not report one. Notice too that the criterion never looks at the
-# outcomes: it asks what describes the forecasts, not what predicts earnings.
+# {eq}`eq-icp3` is 0.19 a component, so it accepts any that removes 17% of what is left; and when
+# few directions remain, the next nearly always does. Across the panel it chooses the most that we
+# allow, {glue:text}`max_factors`, for {glue:text}`at_cap` of the forecasts. So the cap matters at
+# least as much as the criterion, and the paper does not report one. Notice too that the criterion
+# never looks at the outcomes: it asks what describes the forecasts, not what predicts earnings.
 #
 # ## Medians keep one wild quarter from deciding
 #
@@ -232,7 +232,7 @@ print(
 )
 
 # %% [markdown]
-# ## A plain average is hard to beat
+# ## Combining mostly undoes the noise of each predictor
 #
 # One firm proves nothing, so we compute {eq}`eq-maser` for every firm and look at the quartiles. The
 # {term}`benchmark` is the autoregression, which the paper calls the **extrapolative** model: the
@@ -274,6 +274,18 @@ print(table.loc["Combined"].round(2))
 found = chapter.headline(
     "combinations", table if real else None, data=panel.source.description
 )
+sec = panel.origin == "publisher"
+second = chapter.headline(
+    "combinations_sec",
+    table.loc["Combined"] if sec else None,
+    data=panel.source.description,
+)
+chapter.glue(has_second=bool(second and not sec))
+if second:
+    chapter.glue(
+        sec_equal=second.frame.at["Equal weights", "Median"],
+        sec_components=second.frame.at["Principal components", "Median"],
+    )
 shown = found.frame
 figure, axis = plt.subplots(figsize=(7.5, 1.2 + 0.2 * len(shown)))
 axis.axvline(1, color="black", linewidth=0.8)
@@ -323,11 +335,19 @@ chapter.glue(
 # known as the *forecast combination puzzle*. Its cause is the one behind
 # [Chapter #](../clark_west/s2_mspe_adjusted.py): estimating anything adds noise. Left free to take
 # up to thirteen components, ICp3 scores {glue:text}`uncapped`.
-#
+
+# %% [markdown] tags=["if-has_second"]
+# The puzzle is a tendency and not a law. In our recorded run on firms that file with the
+# {term}`SEC`, the average scores {glue:text}`sec_equal` and the components
+# {glue:text}`sec_components`. Their windows are shorter and their forecasts noisier. Weights that
+# need not sum to one can shrink such forecasts towards no change, which an average cannot do.
+
+# %% [markdown]
 # ## Where we depart from the paper
 #
 # - The warm-up and the cap on components are ours, and so are the two simpler schemes. As in the
-#   paper, the regression behind {eq}`eq-weights` has no constant, so we do not centre the forecasts either.
+#   paper, the regression behind {eq}`eq-weights` has no constant, so we do not centre the forecasts
+#   either.
 # - A predictor joins a firm's combination once it has a warm-up's worth of scored forecasts. A hole
 #   in its record is filled with the mean of the other forecasts for that quarter.
 # - Keeping the quarters with no change, as infinite scaled errors, would
@@ -340,7 +360,7 @@ chapter.glue(
 # ## Takeaways
 #
 # - With more predictors than a window can hold, fit one at a time and combine the forecasts.
-# - Combining mostly cancels the noise that each predictor added. It cannot create information.
+# - Combining cancels much of the noise that each predictor added. It cannot create information.
 # - Try equal weights first. Estimated weights must earn back their own estimation error.
 # - Medians protect a comparison from wild quarters, at the price of ignoring how wild they are.
 
@@ -377,10 +397,10 @@ chapter.table(pd.DataFrame(medians), caption=f"Median MASER, for {label}", digit
 
 # %% [markdown] tags=["solution"]
 # Far less often than 5%, because the test ignores the pairing. Even with uncorrelated errors the
-# shared denominator makes both scaled errors large in the same quarters, and at a correlation of 0.9
-# the test almost never rejects. A significant result is then strong evidence. A draw is hardly evidence at all, and
-# should not be read as "the model is as good as the benchmark". A paired test, such as a sign test
-# on which error is the smaller each quarter, would be sharper.
+# shared denominator makes both scaled errors large in the same quarters, and at a correlation of
+# 0.9 the test almost never rejects. A significant result is then strong evidence. A draw is hardly
+# evidence at all, and should not be read as "the model is as good as the benchmark". A paired test,
+# such as a sign test on which error is the smaller each quarter, would be sharper.
 
 # %% tags=["solution"]
 index = pd.MultiIndex.from_product([range(2000), range(48)])

@@ -375,7 +375,7 @@ chapter.glue(best_setting=settings.frame["Extrapolative"].min())
 # Even the best of these, picked with hindsight, scores {glue:text}`best_setting` against the
 # extrapolative model. The setting that can do real harm is a high cap on components.
 #
-# ## A weak benchmark or a leak would give the gain
+# ## A weak benchmark or a leak could give the gain
 #
 # When a result will not replicate, the first suspect is one's own code. Three experiments at the
 # quarter's end probe it:
@@ -574,8 +574,15 @@ chapter.claim(
     holds,
     evidence=words,
 )
+chapter.glue(has_analysts=has_analysts)
+
+# %% tags=["hide-input", "if-has_analysts"]
 beside_the_paper(6, by_group["Size"], "against the analysts, by size")
 beside_the_paper(8, by_group["Industry"], "against the analysts, by industry")
+
+# %% [markdown] tags=["unless-has_analysts"]
+# To compute this for other firms, bring
+# [a panel with analysts' forecasts](../../book/guide/quarterly-panel.md).
 
 # %% [markdown]
 # ## A weight is not a measure of importance
@@ -787,7 +794,7 @@ chapter.glue(break_even=noise_for(1), as_paper=noise_for(theirs))
 # - On the two real panels that we recorded, the predictors add next to nothing to a seasonal
 #   autoregression.
 # - When a result will not replicate, plant a signal to test your own code first.
-# - A benchmark without seasons, or one leaked outcome, is worth most or all of the paper's gain.
+# - A benchmark without seasons, or one leaked outcome, can be worth most or all of the paper's gain.
 #   But an explanation that fits one result and not the others is not the explanation.
 
 # %% [markdown]

@@ -423,7 +423,7 @@ chapter.figure(
 #
 # **1.** The experts have usually seen the jobs report for the quarter's first month. Give the model
 # growth in payrolls, `monthly["PAYEMS"]`, with a delay of ten days. How does that one regression
-# compare with the whole combination for GDP? Why should you distrust a gain?
+# compare with the whole combination for GDP? If it won, why should you distrust it?
 
 # %% [markdown] tags=["solution"]
 # Employment measures part of the quarter's activity directly, which no market price does. But we
