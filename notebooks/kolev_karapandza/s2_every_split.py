@@ -129,9 +129,7 @@ observed = t_ratios(y, x)
 options = {"trim": trim, "reps": reps, "seed": seed, "levels": [0.9, 0.95, 0.99]}
 result = oos.split_invariant(premium, predictors[predictor], **options)
 assert np.allclose(observed, result.by_split["statistic"])
-print(
-    f"{len(observed)} t-ratios, with mean {observed.mean():.2f} and max {observed.max():.2f}"
-)
+print(f"{len(observed)} splits: mean {observed.mean():.2f}, max {observed.max():.2f}")
 
 # %% tags=["hide-input"]
 chapter.data(
@@ -189,7 +187,8 @@ chapter.glue(
 #
 # The {term}`bootstrap` must remove predictability and keep everything else that affects the statistics.
 # Two things do: most predictors are very persistent, and a predictor with the price in it jumps
-# when the market does. So we also fit $x_t = \mu + \rho x_{t-1} + w_t$. The coefficient $\rho$, the
+# when the market does. So besides {eq}`eq-regression` we fit
+# $x_t = \mu + \rho x_{t-1} + w_t$. The coefficient $\rho$, the
 # predictor's **root**, measures its persistence, and $u_t$ and $w_t$ are the two **shocks**. From
 # their estimates, the residuals $\hat u$ and $\hat w$, we build samples by
 #
@@ -215,10 +214,15 @@ for t in range(1, T):
     x_star[:, t] = mu + rho * x_star[:, t - 1] + w[dates[:, t - 1]]
 draws = t_ratios(y_star, x_star)
 
+p_mean = np.mean(draws.mean(1) >= observed.mean())
+p_max = np.mean(draws.max(1) >= observed.max())
+print(f"p-values by hand: {p_mean:.3f} for the mean and {p_max:.3f} for the max")
+
 # The library draws other samples, so the two agree up to simulation error.
 margin = 2 * np.sqrt(1 / B + 1 / reps)
-assert abs(np.mean(draws.mean(1) >= observed.mean()) - result.mean.pvalue) < margin
-assert abs(np.mean(draws.max(1) >= observed.max()) - result.max.pvalue) < margin
+assert np.allclose(
+    [p_mean, p_max], [result.mean.pvalue, result.max.pvalue], atol=margin
+)
 result
 
 # %% [markdown]

@@ -11,8 +11,8 @@
 #
 # **Before going out of sample, what does the regression on the whole sample say, and can it be
 # trusted?** Not for a persistent predictor that moves against the market: its slope is biased
-# upwards. Correcting the bias {glue:text}`effect`. It moves {glue:text}`unmoved` of the
-# {glue:text}`count` predictors' t-ratios by less than 0.2. We make the correction as
+# upwards. Correcting the bias {glue:text}`effect`. For {glue:text}`unmoved` of the
+# {glue:text}`count` predictors it hardly matters. We make the correction as
 # {cite:t}`kolev2017` do.
 #
 # :::{admonition} Data
@@ -132,7 +132,7 @@ axis.legend(loc="lower left")
 chapter.figure(
     figure,
     caption=f"Simulated samples of {example.nobs:,} months with no predictability. The "
-    f"shocks' correlation is {example.details['correlation']:.2f}.",
+    f"shocks' correlation is {example.details['correlation']:.2f}.".replace("-", "−"),
     alt="A scatter plot of the estimated slope against the estimated persistence, with the "
     "true values and the average estimate marked.",
 )
@@ -178,7 +178,9 @@ def corrected_t(y, x, lagged):
 
 x = predictors[predictor]
 sample = pd.concat([premium, x, x.shift()], axis=1, sort=True).dropna()
-assert np.isclose(corrected_t(*sample.to_numpy().T), example.statistic)
+by_hand = corrected_t(*sample.to_numpy().T)
+assert np.isclose(by_hand, example.statistic)
+print(f"The corrected t-ratio, by hand: {by_hand:.3f}")
 example
 
 # %% [markdown]

@@ -69,7 +69,8 @@ def run(name, history, target=premium):
 
 inside = {name: oos.amihud_hurvich(premium, x) for name, x in predictors.items()}
 results = {name: run(name, "unmirrored") for name in predictors}
-print(f"{'p-values':<26}  Mean   Max")
+print(data.summary)
+print(f"{'The smallest p-values':<26}  Mean   Max")
 for name in sorted(results, key=lambda name: results[name].mean.pvalue)[:3]:
     print(f"{name:<26} {results[name].mean.pvalue:.3f} {results[name].max.pvalue:.3f}")
 
@@ -156,7 +157,7 @@ chapter.figure(
 chapter.compare(
     "Table 3",
     table3.reindex(list(judged)),
-    caption="In-sample and split-invariant tests" + mark,
+    caption="In-sample and split-invariant tests",
     data=label,
     judged=judged,
     tolerance={
@@ -253,7 +254,7 @@ normal = {"90%": 1.282, "95%": 1.645, "99%": 2.326, "Root": 1, "Correlation": 0}
 chapter.compare(
     "Table 4",
     table4.reindex(list(judged)),
-    caption="Percentiles of the two statistics under the null" + mark,
+    caption="Percentiles of the two statistics under the null",
     data=label,
     judged=judged,
     tolerance={
@@ -284,7 +285,7 @@ chapter.glue(
 # dividend yield's critical values are low only because the bootstrap
 # [misses its link to returns](s3a_in_sample.py), which comes a month late.
 #
-# ## The paper's benchmark has a longer history than its model
+# ## The paper's benchmark seems to have a head start
 #
 # The premium begins decades before some predictors do. The regression can use only the months that
 # have both, but the historical mean could use every return on record. The paper does not say which
@@ -317,11 +318,9 @@ long_mean = premium.expanding().mean().shift()
 by_hand = oos.clark_west(premium, long_mean, model).statistic
 assert np.isclose(by_hand, result.by_split["statistic"].iloc[0])
 
-shared = readings["shared"][latest].by_split["statistic"].iloc[0]
+shared = run(latest, "shared").by_split["statistic"].iloc[0]
 print(f"{latest}, from the first split")
-print(
-    f"t-ratio against the long mean: {by_hand:.2f}; against the shared mean: {shared:.2f}"
-)
+print(f"t-ratio with the long mean: {by_hand:.2f}; with the shared one: {shared:.2f}")
 
 # %% [markdown]
 # We try all three readings on the predictors that start at least five years late. The paper's

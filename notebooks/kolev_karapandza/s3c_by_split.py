@@ -11,8 +11,8 @@
 #
 # **A single p-value hides when the evidence arose. What does the whole record look like?** A
 # researcher who is free to pick the split can report either verdict, at 5%, for
-# {glue:text}`either` of {glue:text}`count` predictors, and {glue:text}`always` significant at every
-# split. Drawing the whole curve, as {cite:t}`kolev2017` propose, lets the reader see that.
+# {glue:text}`either` of {glue:text}`count` predictors. Of them all, {glue:text}`always` significant at
+# every split. Drawing the whole curve, as {cite:t}`kolev2017` propose, lets the reader see that.
 #
 # :::{admonition} Data
 # {glue:text}`data`
@@ -117,7 +117,9 @@ def heat_map(pvalues, mark, **details):
         figure,
         caption="Does this predictor forecast stock returns better than their historical mean? "
         "The answer depends on the date at which forecasting starts. Each stripe is the p-value "
-        f"for one such split{mark}; white means that the predictor has no split there.",
+        "for one such split; white means that the predictor has no split there."
+        if not mark
+        else "The same picture for the stand-in series, which the rest of this chapter uses.",
         alt="A heat map with one row a predictor and one column a split date, shaded by p-value.",
         **details,
     )
@@ -160,8 +162,8 @@ chapter.glue(
     always=f"{always or 'none'} {'are' if always > 1 else 'is'}",
     either=either or "none",
     has_sentiment=bool({"pdnd", "nipo", "ripo", "turn", "cefd", "eqis"} & set(curves)),
-    early=f"{(early < 0.05).sum().sum() / max(early.count().sum(), 1):.1%}",
-    middle=f"{(middle < 0.05).sum().sum() / max(middle.count().sum(), 1):.1%}",
+    early=f"{(early < 0.05).sum().sum() / max(early.count().sum(), 1):.0%}",
+    middle=f"{(middle < 0.05).sum().sum() / max(middle.count().sum(), 1):.0%}",
 )
 
 # %% [markdown]

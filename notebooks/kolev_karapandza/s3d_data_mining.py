@@ -107,6 +107,7 @@ versions = {
     ),
 }
 result = versions["Joint, nested models"]
+print(data.summary)
 for version, tests in versions.items():
     test = tests.double_mean
     print(f"{version:<34} double mean {test.statistic:5.2f}, p-value {test.pvalue:.4f}")
@@ -146,6 +147,7 @@ figure, axis = plt.subplots(figsize=(7.5, 2.6))
 axis.plot(pvalues, pvalues.index, "o", color=BLUE, markersize=8)
 for version, pvalue in pvalues.items():
     place = {"xytext": (8, 0), "textcoords": "offset points", "va": "center", "size": 9}
+    place["bbox"] = {"facecolor": "white", "linewidth": 0, "pad": 1}
     axis.annotate(f"{pvalue:.2g}", (pvalue, version), **place)
 axis.axvline(0.05, color=GREY, linestyle="--", linewidth=1)
 axis.set(
@@ -205,14 +207,19 @@ chapter.glue(
 #    so on down.
 # 3. Never let a predictor have a smaller p-value than one that ranks above it.
 #
+# With the statistics ranked $s_1 \ge s_2 \ge \dots$, and a star for a bootstrap draw, that is
+#
+# $$
+# p_j = \max\Big\{\, p_{j-1},\; \Pr\big(\max_{k \ge j} s^*_k \ge s_j\big) \Big\}, \qquad p_0 = 0 .
+# $$ (eq-step-down)
+#
 # This is usually less severe than Bonferroni's rule of multiplying each p-value by the number of
 # predictors, because the field shrinks at each step and near-duplicates count for less. We check
-# the library on the predictors that cover the whole sample. They share their dates, so one seed gives
-# them joint draws.
+# the library on the five longest predictors, over the months that they share. With the same dates,
+# one seed gives them joint draws.
 
 # %%
-lengths = predictors.count()
-longest = predictors.loc[:, lengths == lengths.max()]
+longest = predictors[predictors.count().nlargest(5).index].dropna()
 alone = {
     name: oos.split_invariant(premium, x, **options) for name, x in longest.items()
 }
@@ -227,11 +234,9 @@ for name, value in statistics.sort_values(ascending=False).items():
 
 library = data_mining_tests(premium, longest, **options).by_predictor["max_adjusted"]
 assert np.allclose(library[list(adjusted)], list(adjusted.values()))
-print(
-    pd.DataFrame({"Max t": statistics, "Adjusted p": adjusted})
-    .nlargest(4, "Max t")
-    .round(3)
-)
+alone_p = {name: test.max.pvalue for name, test in alone.items()}
+steps = pd.DataFrame({"Max t": statistics, "p alone": alone_p, "p adjusted": adjusted})
+print(steps.loc[list(adjusted)].round(3))
 
 # %% tags=["hide-input"]
 found = result.by_predictor.sort_values("max", ascending=False)
@@ -358,7 +363,8 @@ chapter.glue(tally=chapter.tally())
 #   the bootstrap repeat it.
 # - Resample similar predictors together. Treating them as independent makes a test of their average
 #   far too confident.
-# - A group can be significant when no member is. To name a member, use step-down p-values.
+# - A group can be significant when no member is. To name a member, use the step-down p-values of
+#   {eq}`eq-step-down`.
 # - No correction can count the predictors that were tried and never reported.
 #
 # ## Exercises

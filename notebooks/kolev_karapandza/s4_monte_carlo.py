@@ -92,6 +92,8 @@ def paths(experiment, first, last, slope, rho=rho, correlation=correlation):
 
 
 y, x = paths(0, 0, 1, slope=0)
+
+# %% tags=["hide-input"]
 figure, axes = plt.subplots(2, sharex=True, figsize=(7.5, 3))
 for axis, values, label in zip(
     axes, [y[0], x[0]], ["Premium", "Predictor"], strict=True
@@ -101,7 +103,7 @@ for axis, values, label in zip(
 axes[1].set_xlabel("Month")
 chapter.figure(
     figure,
-    caption="One simulated path on which the predictor is useless. It crosses its mean only a few times.",
+    caption="One simulated path on which the predictor is useless. Each of its swings lasts for years.",
     alt="A noisy premium above a predictor that wanders in long, slow swings.",
 )
 
@@ -145,7 +147,7 @@ for name, outcome in [("Useless", under_null), ("Working", under_alternative)]:
     )
 
 # %% [markdown]
-# Every figure in this chapter is simulated, so a replication means agreement within three standard
+# Every number in this chapter is simulated, so a replication means agreement within three standard
 # errors of the difference between our simulation and the paper's. With the paper's 300 paths that is
 # a wide margin: about five points on a rejection rate of 5%.
 

@@ -10,7 +10,7 @@
 # # What happened next
 #
 # **The data of {cite:t}`kolev2017` end in 2010. How have their predictors done since?** Over the
-# {glue:text}`fresh_months` new months, {glue:text}`positive` of {glue:text}`count` predictors beat
+# {glue:text}`fresh_months` new months, {glue:text}`positive` of {glue:text}`count` beat
 # the historical mean, and {glue:text}`significant` passed a test at 5%. With those months added, the
 # p-value of the predictors as a group {glue:text}`group`.
 #
@@ -99,9 +99,8 @@ for name, x in current.items():
     small = (y - y.expanding().mean().shift())[model.index] ** 2
     gains[name] = (small - (y[model.index] - model) ** 2).cumsum() / small.sum()
     assert np.isclose(gains[name].iloc[-1], fresh.at[name, "r_squared"])
-print(
-    f"Ahead at the end: {sum(gain.iloc[-1] > 0 for gain in gains.values())} of {len(gains)}"
-)
+ahead = sum(gain.iloc[-1] > 0 for gain in gains.values())
+print(f"Ahead of the mean at the end: {ahead} of {len(gains)}")
 
 # %% tags=["hide-input"]
 chapter.data(
@@ -172,7 +171,7 @@ old = then.by_predictor.loc[fresh.index, "mean"]
 chapter.glue(
     group=f"stays at {before}" if before == after else f"goes from {before} to {after}",
     fresh_months=len(premium.loc[split:]),
-    count=len(fresh),
+    count=f"{len(fresh)} {'stand-in ' * data.embedded}predictors",
     positive=int((fresh["r_squared"] > 0).sum()) or "none",
     significant=int((fresh["pvalue"] < 0.05).sum()) or "none",
     carried=old.rank().corr(fresh["statistic"].rank()),
@@ -209,7 +208,7 @@ chapter.table(pd.DataFrame(pooled), caption="The predictors as a group" + mark)
 # %% [markdown]
 # ## Takeaways
 #
-# - The months after publication are the one split that nobody chose, and there a single test is right.
+# - The months after a study's sample are the one split that nobody chose, and there a single test is right.
 # - Do not expect the predictors with the best old records to lead again. They were picked partly for
 #   their luck.
 # - A decade of monthly returns can neither confirm nor bury a predictor of the usual strength

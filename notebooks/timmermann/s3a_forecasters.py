@@ -273,8 +273,9 @@ def median(past):
     return past.median()
 
 
+medians = from_rule(median)(y, window=window, scheme="rolling")
 print(
-    from_rule(median)(y, window=window, scheme="rolling").tail(3).round(2).to_string()
+    f"{len(medians)} forecasts. The last, for {y.index[-1]}, is {medians.iloc[-1]:.2f}%"
 )
 
 # %% [markdown]
@@ -319,8 +320,10 @@ forecasts = {(name, s): race(name, s) for name in returns for s in schemes}
 print(rmse(y, forecasts["Value-weighted", "Recursive"]).round(2).to_string())
 
 # %% [markdown]
-# Those are the recursive forecasts of the value-weighted market. The differences are easier to see
-# as an {term}`out-of-sample R²`, the share of the mean's squared error that a rival removes.
+# Those are the recursive forecasts of the value-weighted market. The factor model stops with its
+# panel, so its RMSE covers other months than the rest. A fairer and clearer measure is the
+# {term}`out-of-sample R²`: the share of the mean's squared error that a rival removes, over the
+# months that it forecast.
 
 # %% tags=["hide-input"]
 sources, stand_ins = market.frame.attrs["sources"], market.frame.attrs["stand_ins"]
@@ -351,7 +354,7 @@ shades = {
 for axis, name in zip(axes, returns, strict=True):
     text = r2[name].map(lambda value: f"{value:z.1f}".replace("-", "−"))
     sns.heatmap(r2[name], vmin=-8, vmax=8, annot=text, fmt="", lw=1, ax=axis, **shades)
-    axis.set_title(name + " (stand-in)" * (name in stand_ins))
+    axis.set_title(name + "\n(stand-in)" * (name in stand_ins))
     axis.tick_params(length=0)
     axis.grid(False)
 chapter.figure(
@@ -396,7 +399,7 @@ chapter.glue(
     wins=int(won.sum().sum()) or "none",
     market_wins=int(won["Value-weighted"].sum().sum()) or "none",
     equal_wins=int(won["Equal-weighted"].sum().sum()) or "none",
-    no_lags=f"{(lags == 0).mean():.0%}",
+    no_lags=f"{(lags == 0).mean():.0%} of the months" if lags.any() else "every month",
     average_wins=int((r2.loc["Average"] > r2.loc["Previous best"]).sum()),
 )
 
@@ -404,7 +407,7 @@ chapter.glue(
 # Three things explain most of the picture.
 #
 # - **There is little to find.** On the market, with a recursive window, BIC chooses no lag at all
-#   in {glue:text}`no_lags` of the months. The AR model is then only a mean, which leaves out the
+#   in {glue:text}`no_lags`. The AR model is then only a mean, which leaves out the
 #   first few returns.
 # - **Small stocks are slower.** They trade less often, so news reaches their prices late and their
 #   returns are autocorrelated. On the equal-weighted portfolio the rivals win
@@ -434,7 +437,7 @@ chapter.figure(
 )
 
 # %% [markdown]
-# ## A network that fits better forecasts worse
+# ## A closer fit gives a worse forecast
 #
 # Why stop after three steps? Every further step lowers the loss in the window, which sounds like
 # progress. We let the networks go on for longer, with {glue:text}`seeds` seeds for their random
@@ -479,7 +482,7 @@ for axis, (name, own) in zip(axes, runs.groupby("Portfolio", sort=False), strict
     mean = rmse(returns[name], forecasts[name, "Recursive"][MEAN])
     axis.axhline(mean, color=GREY, linestyle="--", label=MEAN)
     axis.set(xlabel="Steps before stopping", ylabel="Annualised RMSE")
-    axis.set_title(name + " (stand-in)" * (name in stand_ins))
+    axis.set_title(name + "\n(stand-in)" * (name in stand_ins))
     axis.get_legend().remove()
 figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper left", ncols=3)
 chapter.figure(
@@ -497,24 +500,23 @@ cost = own.groupby("Steps")["RMSE"].mean() - rmse(
 chapter.glue(
     light=f"{cost[3]:+.2f}".replace("-", "−"),
     heavy=f"{cost[0]:+.2f}".replace("-", "−"),
-    seed_range=np.ptp(own.query("Steps == 30 and Layers == 2")["RMSE"].to_numpy()),
+    seed_range=own.groupby(["Layers", "Steps"])["RMSE"].agg(np.ptp).max(),
 )
 
 # %% [markdown]
 # On the market, the networks' RMSE less the mean's is {glue:text}`light` after three steps, and
 # {glue:text}`heavy` after a full fit. This is **overfitting**: where there is almost no signal, a
-# lower loss in the window means a closer fit to its noise. The longer search is less repeatable
-# too. After 30 steps, the seed alone moves the two-layer network's RMSE by
-# {glue:text}`seed_range`, whereas the paper's six best forecasts of this series lie within 0.14 of
-# one another.
+# lower loss in the window means a closer fit to its noise. Luck matters too. The seed alone moves a
+# network's RMSE by as much as {glue:text}`seed_range`, and the paper's six best forecasts of this
+# series lie within 0.14 of one another.
 #
 # So the optimiser is part of the model. The paper does not describe its own, but its networks score
 # 16.00 and 15.92 against the mean's 15.87, so they cannot have strayed far from a straight line.
 #
 # ## The paper's windows seem to begin in 1950
 #
-# The paper says that its data start in December 1959. From that month our rolling mean and both
-# rolling smoothers match its figures to a hundredth or so, but the recursive ones do not. The
+# The paper says that its data start in December 1959. On CRSP's index, from that month, our rolling
+# mean and both rolling smoothers match its figures to a hundredth or so, but the recursive ones do not. The
 # returns and the methods must therefore be right, and the one thing that only a recursive window
 # sees is the start of the sample. So we try every first month since 1926.
 
@@ -522,7 +524,7 @@ chapter.glue(
 # %%
 def largest_miss(month):
     """The largest gap from the paper's RMSEs, over three methods and four periods."""
-    target = market.frame["Value-weighted"].loc[month:"2005-12"]
+    target = history.loc[month:]
     outcomes, gaps = target.loc["1970-01":].to_numpy(), []
     for model in [MEAN, "Exp. smoothing", "Holt smoothing"]:
         forecast = forecasters[model](target, window=len(target) - len(outcomes))
@@ -533,9 +535,9 @@ def largest_miss(month):
 
 
 printed = published("timmermann", "Table 1").filter(like="Recursive")
-scan = None
-if not stand_ins:  # the search needs the paper's own index
-    months = market.frame["Value-weighted"].loc[:"1959-12"].dropna().index
+history, scan = market.frame["Value-weighted"].loc["1926-01":"2005-12"].dropna(), None
+if not stand_ins and len(history) == 960:  # the search needs all of the paper's index
+    months = history.loc[:"1959-12"].index
     scan = pd.DataFrame({"Largest miss": map_tasks(largest_miss, months)}, months)
 
 # %% tags=["hide-input"]
@@ -572,10 +574,11 @@ chapter.glue(stated_miss=misses.iloc[-1], best_month=misses.idxmin().strftime("%
 # the same date also gives the mean's RMSEs in [Chapter #](s4_adaptive.py), which played no part in
 # finding it. Our recursive windows therefore begin in January 1950.
 #
-# ## The published tables come back, with help
+# ## Most of the published figures come back, with help
 #
 # We chose three things in this part *because* they fit the paper's numbers. Such a match is weaker
-# evidence than one that follows from the text alone, so every table is also scored **as stated**.
+# evidence than one that follows from the text alone, so every table is also scored **as stated**,
+# which takes the plainest reading wherever the paper is silent.
 #
 # | The fitted reading | As stated | Tried | Chosen on | Then checked on |
 # |---|---|---|---|---|

@@ -9,8 +9,8 @@
 # %% [markdown]
 # # Pockets of predictability
 #
-# **A model loses to the mean on average. Were there years in which it won?** Yes: at its best the
-# factor model of {cite:t}`timmermann2008` has an {term}`out-of-sample R²` of {glue:text}`peak` over
+# **Over decades, hardly any model beats the mean. Were there shorter spells in which one clearly did?**
+# So it seems: at its best the factor model of {cite:t}`timmermann2008` has an {term}`out-of-sample R²` of {glue:text}`peak` over
 # {glue:text}`span` months. But luck also makes such pockets. On the value-weighted market,
 # {glue:text}`real_pockets` of the mean's {glue:text}`rivals` rivals can pass a test that allows for
 # the search through time.
@@ -101,13 +101,11 @@ by_hand = (1 - (e2**2).rolling(span).sum() / (e1**2).rolling(span).sum()).dropna
 
 moving = {name: rolling_r2(y, mean, recursive[name], window=span) for name in pair}
 assert np.allclose(by_hand, moving["Factor AR"])
-print(
-    f"Factor AR at its best: {by_hand.max():.1%}, in the months to {by_hand.idxmax()}"
-)
-print(f"And at its worst: {by_hand.min():.1%}, in the months to {by_hand.idxmin()}")
+print(f"Factor AR at its best: {by_hand.max():.1%}, ending in {by_hand.idxmax()}")
+print(f"And at its worst: {by_hand.min():.1%}, ending in {by_hand.idxmin()}")
 
 # %% [markdown]
-# The paper draws these two models, and names their pockets: 1974-76 and 1983-87 for the factor
+# The paper draws the factor model and the two-layer network, and names their pockets: 1974-76 and 1983-87 for the factor
 # model, and 1982-85 and perhaps 2000 for the network. If we have the same pockets, our lines will be
 # mostly above zero in those years and mostly below in the others.
 
@@ -204,7 +202,7 @@ chapter.glue(naive=f"{rows['μ = 0.1']['Share of paths that cross ±1.96']:.0%}"
 # With a window of a tenth of the sample, two equally good forecasts produce a "significant" spell
 # by the ordinary standard in {glue:text}`naive` of the simulations.
 #
-# ## Can any pocket pass the test?
+# ## A good spell seldom passes the test
 #
 # The test's theory needs estimation noise that does not die out, so we now switch to forecasts
 # from rolling windows. The claim of a pocket is one-sided: at some time the model was *better*.

@@ -185,9 +185,7 @@ chapter.glue(
     rivals=len(rejected),
     worse=worse or "none",
     better=better or "none",
-    plain_count=int(rejected.sum()),
-    dm_count=int((against_mean["DM"] < 0.05).sum()),
-    conditional_count=int((against_mean["Conditional"] < 0.05).sum()),
+    turns=int((~rejected & (against_mean["Conditional"] < 0.05)).sum()) or "none",
 )
 
 # %% [markdown]
@@ -254,7 +252,7 @@ for number, (axis, name) in enumerate(zip(axes, returns, strict=True), 4):
         theirs[plain], ours[plain], "o", ms=4, color=BLUE, label="Two linear methods"
     )
     axis.set(xlabel="The paper's p-value", xlim=(-0.03, 1.03), ylim=(-0.03, 1.03))
-    axis.set_title(name + " (stand-in)" * (name in stand_ins))
+    axis.set_title(name + "\n(stand-in)" * (name in stand_ins))
     agree += list((ours < 0.05) == (theirs < 0.05))
 axes[0].set_ylabel("Our p-value")
 figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper left", ncols=2)
@@ -272,10 +270,10 @@ for number, name in enumerate(returns, 4):
         name,
         pairwise[name],
         lambda name=name: every_pair(name, forecast(name, "rolling", fully_fitted)),
-        caption=f"Giacomini-White p-values: {name} returns, rolling windows",
+        caption=f"Giacomini-White p-values: {name} returns",
         tolerance=within(0.1),
         trivial=Trivial("a p-value of zero", 0),
-        note="Net1 and Net2 have one and two layers, and Best is the previous best.",
+        note="Rolling windows. Net1 and Net2 have one and two layers, and Best is the previous best.",
     )
 
 # %% [markdown]
@@ -304,9 +302,7 @@ by_hand = Z.sum(axis=0) @ np.linalg.solve(Z.T @ Z, Z.sum(axis=0))
 
 result = oos.giacomini_white(*race, conditional=True)
 assert np.isclose(by_hand, result.statistic)
-print(
-    f"Exponential smoothing against the mean: {by_hand:.2f}, p-value {result.pvalue:.3f}"
-)
+print(f"Smoothing against the mean: {by_hand:.2f}, p-value {result.pvalue:.3f}")
 
 # %% tags=["hide-input"]
 tests = {"Unconditional": "Uncond.", "DM": "DM", "Conditional": "Cond."}
@@ -322,11 +318,10 @@ chapter.table(
 )
 
 # %% [markdown]
-# Of the {glue:text}`rivals` comparisons with the mean, the unconditional test rejects {glue:text}`plain_count` at 5%,
-# Diebold-Mariano {glue:text}`dm_count` and the conditional test {glue:text}`conditional_count`.
 # Because $z_t$ includes a constant, a method that is simply always worse also violates the
-# conditional null. Evidence of taking turns would be a small conditional p-value beside a large
-# unconditional one.
+# conditional null. Evidence of taking turns would be a significant conditional test beside an
+# insignificant unconditional one. We find that in {glue:text}`turns` of the {glue:text}`rivals`
+# comparisons with the mean, and at 5% chance alone would give one or two.
 #
 # ## The sign is easier to get right
 #
@@ -369,7 +364,8 @@ result
 # it a broken clock and prints 0. The library returns NaN and says why:
 
 # %%
-oos.pesaran_timmermann(table["Outcome"], np.ones(P))
+clock = oos.pesaran_timmermann(table["Outcome"], np.ones(P))
+print(clock.statistic, clock.note.replace(". ", ".\n"), sep="\n")
 
 # %% [markdown]
 # Now we test every forecaster, over the whole sample and in each decade.
@@ -412,7 +408,7 @@ for axis, name in zip(axes, returns, strict=True):
         axis.text(column, row, text, ha="center", va="center", size=9)
     axis.set_xticks(range(len(spans)), ["All", *list(spans)[1:]])
     axis.set_yticks(range(len(signs)), signs.index)
-    axis.set_title(name + " (stand-in)" * (name in stand_ins))
+    axis.set_title(name + "\n(stand-in)" * (name in stand_ins))
     axis.tick_params(length=0)
     axis.grid(False)
     axis.spines[:].set_visible(False)
@@ -431,7 +427,9 @@ for name in returns:
         lambda name=name: sign_tests(
             name, forecast(name, "recursive", fully_fitted, start), one_month
         ),
-        caption=f"Pesaran-Timmermann statistics: {name} returns, recursive windows",
+        caption="Pesaran-Timmermann statistics, beginning with the market"
+        if name == "Value-weighted"
+        else f"{name} returns",
         tolerance=within(0.5),
         trivial=Trivial("a statistic of zero", 0),
     )

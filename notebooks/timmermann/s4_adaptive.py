@@ -13,7 +13,7 @@
 # well?** The rule of {cite:t}`timmermann2008` beats the prevailing mean, narrowly, in
 # {glue:text}`paper_wins` of his 20 settings. We cannot recover that gain. Fed with our versions of
 # his models, the rule wins in {glue:text}`wins` of {glue:text}`cells` settings over the same years.
-# Over the years since it wins in {glue:text}`later_wins`, and its best gain in RMSE is
+# In the years after 2005 it wins in {glue:text}`later_wins`, and at best it cuts the RMSE by
 # {glue:text}`later_best`.
 #
 # :::{admonition} Data
@@ -85,7 +85,7 @@ spans, hurdles = as_list(spans, int), as_list(hurdles, float)
 #
 # Its own proposal puts a switch on the last. Picking the best model is too noisy, so the
 # nine models of [Chapter #](s3a_forecasters.py) serve only as sensors. Each month, look at their
-# {term}`out-of-sample R²` over the last $m$ months, [equation (#)](s3b_pockets.py#eq-moving), and
+# {term}`out-of-sample R²` over a **span** of the last $m$ months, [equation (#)](s3b_pockets.py#eq-moving), and
 # ask two questions.
 #
 # 1. Did *any* model exceed a hurdle $R^2_{\min}$?
@@ -198,8 +198,16 @@ table, draws = score(forecasts)
 print(table.loc[spans[0]].iloc[:, 2:].round(3))
 
 # %% [markdown]
-# Those are the annualised {term}`RMSEs <RMSE>` for the first span. What is at stake is a few
+# Those are the annualised {term}`RMSEs <RMSE>` for the first span, at each hurdle. What is at stake is a few
 # hundredths.
+#
+# :::{warning}
+# "Significant" here means better than the same rule fed with the impostors of {eq}`eq-impostors`,
+# which is not the same as
+# better than the mean. In the paper's table {glue:text}`paper_above` of the critical values lie
+# *above* the mean's RMSE, and in {glue:text}`paper_hollow` settings the rule is significant
+# although it lost to the mean.
+# :::
 #
 # ## We cannot recover the gain
 #
@@ -264,7 +272,7 @@ for axis, m in zip(axes[0], by_seed.index.unique(0), strict=True):
     axis.set(title=f"{m} months", xlabel="Hurdle, %")
 axes[0, 0].set_ylabel("Gain in annualised RMSE")
 figure.legend(
-    *axes[0, 0].get_legend_handles_labels(), loc="outside upper left", ncols=4
+    *axes[0, 0].get_legend_handles_labels(), loc="outside upper right", ncols=4
 )
 chapter.figure(
     figure,
@@ -275,26 +283,27 @@ chapter.figure(
     alt="Four panels, one for each span, of the rule's gain against the hurdle. The paper's line "
     "is mostly above zero, and ours mostly below.",
 )
-versions = {
-    "The paper": their_gain,
-    "Ours": real.frame["Ours"],
-    "Ours, over all seeds": by_seed.stack(),
-    "Four tame models": real.frame["Four tame models"],
-}
-summary = {
-    name: {
-        "Settings won, %": 100 * (g > 0).mean(),
-        "Mean gain": g.mean(),
-        "Best gain": g.max(),
+
+
+def summarise(gain):
+    versions = {
+        "The paper": their_gain,
+        "Ours": gain["Ours"],
+        "Ours, over all seeds": gain.drop(columns="Four tame models").stack(),
+        "Four tame models": gain["Four tame models"],
     }
-    for name, g in versions.items()
-}
-chapter.table(
-    pd.DataFrame(summary).T,
-    caption="The rule against the prevailing mean, over all settings",
-    digits={"Settings won, %": 0, ...: 3},
-    source=real,
-)
+    rows = {n: [100 * (g > 0).mean(), g.mean(), g.max()] for n, g in versions.items()}
+    return pd.DataFrame(rows, ["Settings won, %", "Mean gain", "Best gain"]).T
+
+
+digits = {"Settings won, %": 0, ...: 3}
+caption = "The rule against the prevailing mean, over all settings"
+chapter.table(summarise(real.frame), caption=caption, digits=digits, source=real)
+if real.recorded:
+    caption = "The same on this build's stand-ins"
+    chapter.table(
+        summarise(gain), caption=caption, digits=digits, note=data_note, fold=True
+    )
 wins = int((gain["Ours"] > 0).sum())
 stars = int((table["RMSE, adaptive"] < table["Bootstrap 5% point"]).sum())
 chapter.claim(
@@ -325,17 +334,18 @@ chapter.glue(
 
 # %% [markdown]
 # The rule can do no more than choose between the mean and the average, and the paper's average beats
-# the mean before any switching. The networks are not the reason, since ours are about as accurate
-# as the paper's. But an average gains from *disagreement*:
+# the mean before any switching. Ours does not, although one by one our models are about as accurate
+# as the paper's. How can that be? An average $\bar y$ of $N$ forecasts gains from their
+# *disagreement*:
 #
 # $$
-# \text{squared error of the average} = \text{the models' mean squared error}
-#   - \text{the variance of their forecasts}.
+# (y - \bar y)^2 = \frac1N \sum_j (y - \hat y_j)^2 - \frac1N \sum_j (\hat y_j - \bar y)^2 .
 # $$ (eq-disagreement)
 #
-# The paper's RMSEs imply that the last term was {glue:text}`their_spread` in the years to 1999, in
-# annual units. Ours is {glue:text}`our_spread`. Its models differed more from one another, in a way
-# that none of our readings reproduces.
+# The paper's RMSEs imply that the last term averaged {glue:text}`their_spread` in the years to 1999,
+# in annual units. Ours is {glue:text}`our_spread`. So its models differed more from one another
+# without being less accurate. We do not know why. No way of fitting the networks that was tried
+# brings the gain back, so they do not explain it.
 #
 # We chose the four tame models after seeing the others fail, so their line is a diagnosis and not a
 # test. It shows how easily a gain of the paper's size is made or lost by the choice of pool.
@@ -402,15 +412,7 @@ chapter.glue(
 )
 
 # %% [markdown]
-# :::{warning}
-# "Significant" here means better than the same rule fed with the impostors of {eq}`eq-impostors`,
-# which is not the same as
-# better than the mean. In the paper's table {glue:text}`paper_above` of the critical values lie
-# *above* the mean's RMSE, and in {glue:text}`paper_hollow` settings the rule is significant
-# although it lost to the mean.
-# :::
-#
-# ## The years since 2005 are a fresh test
+# ## The years after 2005 are a fresh test
 #
 # Nobody could have tuned the rule to the years after the paper's sample. We run the same models to
 # the end of the newest data. The return is now Kenneth French's market, since a {term}`CRSP` file
@@ -478,7 +480,7 @@ chapter.data(
 ratios = [test.statistic for test in tests.values()]
 chapter.glue(
     later_wins=int((later["All models"] > 0).sum().sum()) or "none",
-    later_best=f"{later['All models'].max().max() / (annual * long_y.loc[fresh:].std()):.1%}",
+    later_best=f"{max(later['All models'].max().max(), 0) / (annual * long_y.loc[fresh:].std()):.1%}",
     later_t=ratios[0],
     later_tame_t=ratios[1],
     later_verdict="At least one" if any(t > 1.645 for t in ratios) else "Neither",
