@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.stats import binom
 
 import outofsample as oos
 from outofsample import parallel
@@ -28,10 +29,10 @@ DESIGNS = predictor_designs().index.drop("Hidden slow mean")
 
 
 def test_every_p_value_holds_its_size():
-    """With 120 samples, a true 6% passes 13% once in 500 times."""
+    """Each of the many rates may be as high as a true 7.5% gets once in a thousand times."""
     found = [predictor_study(design, samples=120, reps=39, seed=1) for design in DESIGNS]
     rates = pd.DataFrame([(p <= 0.05).mean() for p in found], DESIGNS).drop(columns="statistic")
-    assert rates.max().max() <= 0.13
+    assert rates.max().max() <= binom.isf(0.001, 120, 0.075) / 120
     assert rates.mean().min() > 0.02 and rates.mean().max() < 0.06
 
 
@@ -40,6 +41,7 @@ def test_the_recorded_rates_are_current(root):
     """If not, record the chapter in the paper profile. This design uses most of the method."""
     recorded = pd.read_csv(root / "data/recorded/your_data/trust_predictability.csv", index_col=0)
     assert recorded.index.tolist() == predictor_designs().index.tolist()
+    assert recorded.loc[DESIGNS, ["robust_size", "other_size"]].max().max() <= 0.075
     fresh = predictor_rates(2000, designs=["Sixty dates"])
     pd.testing.assert_frame_equal(fresh, recorded.loc[fresh.index], atol=0.0011)
 
