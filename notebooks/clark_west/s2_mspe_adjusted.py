@@ -42,7 +42,7 @@ from outofsample.report.style import BLUE, GREY, ORANGE
 chapter = Chapter("clark_west", profile=profile, scheduler=scheduler)
 reps = chapter.pick(reps, quick=300, book=5000, paper=5000)
 chapter.data("Simulated throughout, so that we know whether the predictor is useful")
-chapter.glue(reps=reps, window=window, forecasts=forecasts, slope=slope)
+chapter.glue(reps=f"{reps:,}", slope=slope)
 
 # %% [markdown]
 # ## A race that is not fair
@@ -121,9 +121,9 @@ chapter.figure(
 #
 # To test whether an average is zero, divide it by its standard error. That t-ratio is called
 # **MSPE-adjusted**; the same ratio without the adjustment is **MSPE-normal**, which is the
-# {term}`Diebold-Mariano test` {cite:p}`dieboldmariano1995`. The test is one-sided, because a useful
-# predictor raises the mean of $f$. Reject at 10% if the ratio exceeds 1.282, and at 5% if it
-# exceeds 1.645.
+# {term}`Diebold-Mariano test` of [Chapter #](../basics/s2_luck.py) {cite:p}`dieboldmariano1995`.
+# The test is one-sided, because a useful predictor raises the mean of $f$. Reject at 10% if the
+# ratio exceeds 1.282, and at 5% if it exceeds 1.645.
 #
 # Here is {eq}`eq-adjusted` in NumPy, and then the test from the library.
 
@@ -221,7 +221,7 @@ chapter.glue(
 # A rejection says that the predictor carries information. It does not say that the model forecast
 # better, or that it will with the data you have. Here the model with the *useful* predictor still
 # had the higher MSPE in {glue:text}`lost_useful` of the samples. To choose between two forecasts as
-# they stand, estimation noise and all, use the Diebold-Mariano test or that of
+# they stand, estimation noise and all, see
 # [Chapter #](../timmermann/s3c_tests.py).
 # :::
 #

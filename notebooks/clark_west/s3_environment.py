@@ -62,8 +62,9 @@ chapter.data(
 #
 # ## Three ways to replay history
 #
-# We set aside the first $R$ observations for estimation and forecast the remaining $P$, one at a
-# time. The {term}`scheme` says which data each regression may use.
+# As in [Chapter #](../basics/s1_first_forecast.py), we set aside the first $R$ observations for
+# estimation and forecast the remaining $P$, one at a time. The {term}`scheme` says which data each
+# regression may use.
 
 # %% tags=["hide-input"]
 figure, axes = plt.subplots(1, 3, sharey=True, figsize=(7.5, 2.3))
@@ -111,9 +112,8 @@ for t in range(window, len(y)):
 
 large = oos.least_squares_forecasts(y, regressors, window=window, scheme="rolling")
 assert np.allclose(by_hand, large)
-pd.DataFrame(
-    {"By hand": by_hand, "Library": large, "Outcome": y.loc[large.index]}
-).head(3).round(3)
+found = pd.DataFrame({"By hand": by_hand, "Library": large, "Outcome": y[large.index]})
+chapter.table(found.head(3).rename_axis("Date"), caption="The first three forecasts")
 
 # %% [markdown]
 # The library gets the same numbers without refitting. A regression needs only the sums of

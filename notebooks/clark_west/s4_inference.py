@@ -111,9 +111,8 @@ found = {
     "Library": np.quantile(library, levels),
 }
 assert np.allclose(*found.values(), atol=0.15)
-pd.DataFrame(
-    {**found, "Normal": ndtri(levels)}, pd.Index(levels, name="Quantile")
-).round(2)
+found = pd.DataFrame({**found, "Normal": ndtri(levels)}, ["10%", "50%", "90%"])
+chapter.table(found, caption="Quantiles of MSPE-adjusted in the limit", digits=2)
 
 # %% [markdown]
 # Every quantile is below the normal's, so a normal critical value is harder to reach than it should
@@ -264,7 +263,7 @@ chapter.glue(
     edge=f"{size:.1%}",
     finding="clearly below 5%, so that the inequality fails in this corner"
     if below
-    else "which this many draws cannot place below 5%",
+    else "which is not clearly below the bound",
 )
 
 # %% [markdown]

@@ -66,7 +66,7 @@ print(
 )
 
 # %% [markdown]
-# ## Two t-ratios share one standard error
+# ## The two t-ratios differ only in what they average
 #
 # Both have the form $\sqrt P\,\bar f / \hat\sigma_f$, with $f = e_1^2 - e_2^2$ for MSPE-normal and
 # $f = 2\,e_1 (e_1 - e_2)$ for MSPE-adjusted. For one-step forecasts $\hat\sigma_f^2$ is the sample

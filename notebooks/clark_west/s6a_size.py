@@ -205,9 +205,10 @@ chapter.claim(
 )
 
 # %% [markdown]
-# That is the range which [Chapter #](s4_inference.py) predicts from the limit. The medians for
-# {term}`CCS` and for the simulated limit are {glue:text}`median_ccs` and {glue:text}`median_limit`.
-# The paper's five medians, in the order of the figure, are 8.0%, 0.8%, 10.7%, 11.5% and 9.6%.
+# A size between 5% and 10% is what [Chapter #](s4_inference.py) predicts from the limit. The
+# medians for {term}`CCS` and for the simulated limit are {glue:text}`median_ccs` and
+# {glue:text}`median_limit`. The paper's five medians, in the order of the figure, are 8.0%, 0.8%,
+# 10.7%, 11.5% and 9.6%.
 #
 # ## The paper's sizes come back
 #
@@ -256,7 +257,7 @@ def show(name, caption, experiments, size, tests):
         chapter.compare(
             name,
             table[designs[start : start + 2]],
-            caption=f"{caption}: {' and '.join(designs[start : start + 2])}",
+            caption=caption,
             data="simulated as in the paper",
             judged=experiments is plain or R == 120,
             tolerance={...: exact, **dict.fromkeys(booted, pooled)},

@@ -135,14 +135,13 @@ chapter.glue(years=int(longest.index[-1] // 12), found=f"{longest.iloc[-1]:.0%}"
 
 
 # %% tags=["hide-input"]
-def show(name, table, caption, **options):
-    for world, target in [("DGP 1", "returns"), ("DGP 2", "GDP growth")]:
+def show(name, table, **options):
+    for world in ("DGP 1", "DGP 2"):
         part = table[[design for design in designs if design.startswith(world)]]
         chapter.compare(
             name,
             part,
             data="simulated as in the paper",
-            caption=f"{caption}: {target}",
             judged=True,
             trivial=Trivial("the nominal size", 0.10),
             fold=True,
@@ -209,7 +208,12 @@ for name in designs:
     ]
     errors[name] = pd.Series(np.std(again, axis=0, ddof=1), columns)
 
-adjusted[examples[0]]["recursive"].unstack(sort=False).round(2)  # returns, recursive
+name = next(iter(designs))
+chapter.table(
+    adjusted[name]["recursive"].unstack(sort=False).add_prefix("P="),
+    caption=f"Size-adjusted power for returns ({name}, recursive)",
+    digits=2,
+)
 
 # %% tags=["hide-input"]
 adjusted, errors = (
@@ -240,7 +244,7 @@ for axis, number, world in zip(axes, "12", ["Returns", "GDP"], strict=True):
 chapter.figure(
     figure,
     caption="Size-adjusted power at 10%, with a dot for each design. The two panels have different scales.",
-    alt="In both panels the dots of MSPE-adjusted lie furthest to the right. For returns those of CCS are bunched near 10 percent.",
+    alt="In both panels the dots of MSPE-adjusted lie furthest to the right. For returns those of CCS are mostly below 10 percent.",
 )
 show("Table 3", adjusted, caption="Size-adjusted power at 10%", tolerance=either)
 
@@ -261,7 +265,7 @@ chapter.glue(
 )
 
 # %% [markdown]
-# The gaps are much smaller than before, so most of MSPE-normal's weakness lies in its critical
+# MSPE-normal is now close behind, so most of its weakness lies in its critical
 # value, not in the statistic. {term}`CCS` is held back by the level of the predictor, as
 # [Exercise #](s5_test_statistics.py#exercise-1) shows.
 #
@@ -285,9 +289,9 @@ print(f"R² = {explained / (explained + system.variance):.4f}")
 # so one block was presumably copied over the other. We judge them as printed; the window matters
 # so little here that the copy can pass.
 #
-# In this build {glue:text}`tally`. Of any misses, the simulated limit accounts for
-# {glue:text}`limit`: as in [Chapter #](s6a_size.py), all samples share its critical values, and the
-# tolerance leaves out their error. The rows with a dagger use {term}`warp speed`.
+# In this build {glue:text}`tally`. The rows of the simulated limit hold {glue:text}`limit` of the
+# misses. As in [Chapter #](s6a_size.py), all samples share its critical values, and the tolerance
+# leaves out their error. The rows with a dagger use {term}`warp speed`.
 #
 # ## Takeaways
 #

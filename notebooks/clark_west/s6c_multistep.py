@@ -179,7 +179,7 @@ for world, table in sizes.items():
     chapter.compare(
         "Appendix Table 5",
         table,
-        caption=f"Size of nominal 10% tests, a year ahead: {world}",
+        caption="Size of nominal 10% tests, a year ahead",
         data="simulated as in the paper",
         judged=True,
         tolerance=tolerance,
@@ -304,15 +304,17 @@ chapter.glue(closest=distance.idxmin())
 
 # %% [markdown]
 # The closest to the paper in this run is "{glue:text}`closest`". Neighbouring lag lengths are hard
-# to tell apart, so this narrows the choice down without identifying it.
+# to tell apart, so this narrows the choice down without identifying it. Prewhitening is another
+# matter: it recovers the variance that Newey-West leaves out, and so removes the excess of false
+# alarms.
 #
 # ## Where we depart from the paper
 #
 # **The lag length was chosen for its fit**, among the four estimators above and on that one row;
 # the rest of the paper's table is the check. With it, {glue:text}`tally`. With the textbook's
-# $h - 1$ lags, {glue:text}`stated`. Of any misses, {term}`CCS` with its chi-squared critical value
-# accounts for {glue:text}`ccs`. It is the test most sensitive to the variance estimator, and ours
-# rejects more often than the paper's.
+# $h - 1$ lags, {glue:text}`stated`. The rows of {term}`CCS` with its chi-squared critical value
+# hold {glue:text}`ccs` of the misses. It is the test most sensitive to the variance estimator, and
+# ours rejects more often than the paper's.
 #
 # We also assume that the target is the year's total, rather
 # than the single period that lies a year ahead; the paper's over-rejections are the mark of
@@ -323,8 +325,8 @@ chapter.glue(closest=distance.idxmin())
 # - Overlapping forecasts hold far less evidence than their number suggests.
 # - The Newey-West standard error is too small in a short record, so a test that is cautious one
 #   step ahead becomes too eager.
-# - Use a bootstrap unless the record is many times longer than the horizon. Simulated critical
-#   values alone make matters worse.
+# - Use a bootstrap or a prewhitened standard error unless the record is many times longer than the
+#   horizon. Simulated critical values alone make matters worse.
 #
 # ## Exercises
 #

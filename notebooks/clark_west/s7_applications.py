@@ -12,8 +12,7 @@
 # **Does the dividend-price ratio forecast stock returns, and does an index of economic activity
 # forecast GDP growth?** With the unadjusted test and the normal table, the paper finds no evidence
 # for either; after the adjustment it finds clear evidence for GDP and little for returns.
-# {glue:text}`on_what`, the adjusted test rejects at 5% {glue:text}`gdp_verdict` for GDP, and
-# {glue:text}`returns_verdict` for returns.
+# {glue:text}`on_what`, the adjusted test at 5% {glue:text}`verdict`.
 #
 # The two races are those of {cite:t}`clarkwest2007`.
 #
@@ -140,7 +139,9 @@ for axis, (title, series), real in zip(
     strict=True,
 ):
     colour = BLUE if axis in axes[0] else ORANGE
-    axis.plot(series.index.to_timestamp(), series, color=colour, linewidth=0.9)
+    dates = series.index.year + (series.index.month - 1) / 12
+    axis.plot(dates, series, color=colour, linewidth=0.9)
+    axis.locator_params(axis="x", steps=[1, 10])
     axis.set_title(title + ("" if real else " (stand-in)"))
 chapter.figure(
     figure,
@@ -194,9 +195,8 @@ months = pd.period_range(end=large.index[0] - 1, periods=returns_window)
 line = np.polyfit(dividend_price[months - 1], returns[months], deg=1)
 by_hand = np.polyval(line, dividend_price[months[-1]])
 assert np.isclose(by_hand, large.iloc[0])
-print(
-    f"Forecast for {large.index[0]}: {by_hand:.3f}% by hand, {large.iloc[0]:.3f}% from the library"
-)
+print(f"Forecast for {large.index[0]}, in percent")
+print(f"{by_hand:.3f} by hand, {large.iloc[0]:.3f} from the library")
 
 # %% [markdown]
 # ## The adjustment matters most for GDP
@@ -299,10 +299,11 @@ chapter.data(
     ],
 )
 ratios = table.loc["t-statistic, adjusted"]
-verdicts = [
-    "under neither scheme",
-    "under one of the two schemes",
-    "under both schemes",
+wins = {name: (ratios[name] > 1.645).sum() for name in races}
+found = [
+    name.replace("Stock", "stock") + " (with one scheme of two)" * int(n == 1)
+    for name, n in wins.items()
+    if n
 ]
 share = table.loc["Adjustment"] / table.loc["MSPE, large model"]
 real = have_workbook and have_index
@@ -314,8 +315,10 @@ chapter.glue(
     else "On this build's data, which include stand-ins for the paper's series",
     slope_t=slope,
     gdp_noise=f"{index_lags / gdp_window:.0%}",
-    gdp_verdict=verdicts[(ratios["GDP"] > 1.645).sum()],
-    returns_verdict=verdicts[(ratios["Stock returns"] > 1.645).sum()],
+    verdict=f"finds evidence for {' and for '.join(found)}"
+    + (" only" if len(found) == 1 else "")
+    if found
+    else "finds evidence for neither",
     gdp_share=f"{share['GDP', 'Rolling']:.0%}",
     returns_share=f"{share['Stock returns', 'Rolling']:.0%}",
     tally=chapter.tally(),
@@ -391,7 +394,7 @@ figure.legend(
 )
 chapter.figure(
     figure,
-    caption="The small model's squared errors less the large model's, added up over time.",
+    caption="The small model's squared errors less the large model's, added up over time. For GDP, the steepest climbs are around the recessions of 1990 and 2001.",
     alt="Four panels, each with a raw and an adjusted running sum; the adjusted one is the higher.",
     name="running_sums",
 )

@@ -57,7 +57,7 @@ reps = chapter.pick(reps, quick=999, book=9999, paper=9999)
 # investor, who cannot know that, faces worse odds than any model here implies.
 #
 # Their Worldscope data cannot be shared. We read [your own file](../../book/guide/annual-panel.md)
-# if the data folder has one, or else [the SEC's filings](../../book/guide/data.md), which are free
+# if the data folder has one, or else [the SEC's filings](../../book/guide/sec.md), which are free
 # to download. With neither, we simulate a panel from the paper's model. None of these is the
 # paper's sample, so its figures are shown under ours for orientation and are not judged.
 
@@ -69,7 +69,9 @@ panel = load_annual_panel(data_dir=data_dir, first_year=first_year, last_year=la
 panel = panel or simulate_annual_panel(seed=seed)
 roa = panel.frame  # one row a year, one column a firm
 years, firms = roa.shape
-roa.iloc[:4, :6].round(3)
+chapter.table(
+    roa.iloc[:4, :6].rename_axis("Year"), caption="The first years of six firms"
+)
 
 # %% tags=["hide-input"]
 simulated = panel.origin == "simulated"
@@ -331,8 +333,9 @@ chapter.figure(
     caption="Firms sorted into fifths in the first year, then left in their groups. On the right the gaps never close, although every firm is stationary.",
     alt="Two panels of five lines that start far apart and draw together. In the right panel they level off with clear gaps between them.",
 )
+rejected = (table_9["AD"] < 0.05).sum()
 chapter.glue(
-    non_normal=f"{(table_9['AD'] < 0.05).sum()} of {years}",
+    non_normal=f"{'all' if rejected == years else rejected or 'none'} of the {years}",
     persistent=f"{(memory.pvalues['Ljung-Box'] < 0.05).mean():.0%}",
     first_lag=correlations[1].median(),
     years=years,
@@ -345,8 +348,8 @@ chapter.glue(
 #
 # ## Real firms have fatter tails than the model
 #
-# Here are the same checks on two real panels. A result that this build did not compute is marked as
-# recorded.
+# Here are the same checks on the two real panels of [the overview](../../book/mundt.md). A result
+# that this build did not compute is marked as recorded.
 
 # %% tags=["hide-input"]
 facts = {

@@ -125,7 +125,11 @@ for years in (37, 100):
 
 # One year ahead, for the first firm of the long panel.
 one_firm = losses[100].loc[1].loc[1, ["AMIK CS", *rivals]]
-one_firm.mean().to_frame("Mean absolute error").T.round(4)
+chapter.table(
+    one_firm.mean().to_frame("Mean absolute error").T,
+    caption="One firm with a century of data, a year ahead",
+    digits=4,
+)
 
 # %% [markdown]
 # ## The best of several rivals must clear a higher bar
@@ -166,7 +170,8 @@ def t_ratios(loss, shares):
 
 names, draws = one_firm.columns, 20_000
 t, t_luck = t_ratios(one_firm.to_numpy(), resample(len(one_firm), draws, block_size))
-pd.DataFrame(t, names, names).round(1)  # positive where the row's model is the worse
+caption = "t-ratios, positive where the row's model is the worse"
+chapter.table(pd.DataFrame(t, names, names), caption=caption, digits=1)
 
 # %% [markdown]
 # The reality check has a weakness: it treats every rival as tied with the benchmark. A hopeless,
@@ -239,7 +244,8 @@ def mcs_pvalues(t, t_luck, mean_losses=None):
 
 by_hand, result = mcs_pvalues(t, t_luck), oos.mcs(one_firm, size=size, **options)
 assert np.allclose(np.sort(by_hand), np.sort(result.pvalues), atol=0.03)
-pd.DataFrame({"By hand": by_hand, "Library": result.pvalues}).T.round(3)
+found = pd.DataFrame({"By hand": by_hand, "Library": result.pvalues})
+chapter.table(found.T, caption="MCS p-values for the one firm")
 
 # %% [markdown]
 # This firm has a century of data and {glue:text}`periods` forecasts, and the set holds
@@ -342,7 +348,7 @@ caption = f"Simulated firms, of 465, for which a model is not rejected at {size:
 chapter.compare(
     "Table 10",
     fitted.reindex(every_row),
-    caption=f"{caption}: the fitted version",
+    caption=caption,
     data="simulated diffusion",
     judged=(window, horizon, size) == (20, 6, 0.1),
     tolerance=Tolerance(
@@ -358,7 +364,9 @@ chapter.compare(
     ),
     fold=True,
 )
-chapter.table(textbook, caption=f"{caption}: the textbook version", digits=0, fold=True)
+chapter.table(
+    textbook, caption="The same table in the textbook version", digits=0, fold=True
+)
 
 
 def kept(table, years, h, name):
@@ -369,7 +377,7 @@ chapter.glue(
     tally=chapter.tally(),
     stated=chapter.tally(of="stated"),
     periods=len(one_firm),
-    in_set=len(result.included),
+    in_set=["one", "two", "three", "four", "all"][len(result.included) - 1],
     block_size=f"{block_size:g}",
     fitted_block_size=f"{fitted_block_size:g}",
     walk_survives=f"{kept(textbook, 37, 1, 'RW'):.0%}",
@@ -517,8 +525,9 @@ chapter.table(
 # twelve draws. The panel bootstrap gives each firm different years, so it averages the shock away
 # too and finds far too small a standard error. The remedy is to average over firms first and test
 # the one series that remains. That gives up the power which pooling seemed to bring, and with
-# twelve years it is itself only roughly right. Without a common shock the panel test is cautious,
-# because its two stages count each firm's noise twice.
+# twelve years it is itself only roughly right. `method="robust"` averages in the same way, and
+# allows for having so few years. Without a common shock the panel test is cautious, because its two
+# stages count each firm's noise twice.
 
 # %% tags=["solution"]
 index, rows = pd.MultiIndex.from_product([range(200), range(12)]), {}
@@ -528,14 +537,16 @@ for common in (0.0, 0.1):
         rng = np.random.default_rng([seed, trial])
         own, shared = rng.normal(size=(200, 12, 2)), rng.normal(size=(12, 2))
         race = 10 + np.sqrt(1 - common) * own + np.sqrt(common) * shared
-        as_panel = oos.spa(
-            pd.DataFrame(race.reshape(-1, 2), index), 0, reps=199, seed=trial
-        )
-        by_year = oos.spa(race.mean(axis=0), 0, reps=199, block_size=1, seed=trial)
-        rejected.append([as_panel.pvalue < 0.1, by_year.pvalue < 0.1])
+        panel = pd.DataFrame(race.reshape(-1, 2), index)
+        tests = [
+            oos.spa(panel, 0, reps=199, seed=trial),
+            oos.spa(race.mean(axis=0), 0, reps=199, block_size=1, seed=trial),
+            oos.spa(panel, 0, method="robust", reps=199, seed=trial),
+        ]
+        rejected.append([test.pvalue < 0.1 for test in tests])
     rows[f"Common share {common:.0%}"] = np.mean(rejected, axis=0)
 chapter.table(
-    pd.DataFrame(rows, ["Panel bootstrap", "Yearly averages"]).T,
+    pd.DataFrame(rows, ["Panel bootstrap", "Yearly averages", "Robust"]).T,
     caption="Share of 100 simulated panels with a false alarm at 10%",
     digits=2,
 )

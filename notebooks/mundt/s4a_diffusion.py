@@ -177,7 +177,7 @@ chapter.compare(
 )
 
 # %% [markdown]
-# ## A test that allows for estimation is much stricter
+# ## A test of fit must allow for estimation
 #
 # Is the tent exactly right? We test each year's cross-section with the five distances of
 # [Chapter #](s2_profit_rates.py). There is a trap here. The classical tables for these tests assume
@@ -208,12 +208,12 @@ y = roa.to_numpy().ravel()
 advantage = np.log(
     y.std() * np.sqrt(2 * np.pi * np.e) / (2 * np.e * abs(y - np.median(y)).mean())
 )
+counts = [(p["AD"] < 0.05).sum() for p in (strict, lenient)]
 chapter.glue(
     better_fit="better" if advantage > 0 else "worse",
-    rejected=f"{(strict['AD'] < 0.05).sum()} of {len(strict)}",
+    rejected=f"{'all' if counts[0] == len(roa) else counts[0] or 'none'} of the {len(roa)}",
     advantage=f"{abs(advantage) * roa.shape[1]:.0f}",
 )
-counts = [(p["AD"] < 0.05).sum() for p in (strict, lenient)]
 chapter.claim(
     "In most years, the Laplace distribution of profit rates across firms is not rejected.",
     None if simulated else counts[0] < len(roa) / 2,
@@ -484,7 +484,7 @@ chapter.table(
 #
 # ## Where we depart from the paper
 #
-# - **Data.** The paper's panel is proprietary, so Tables 3 and 4 are shown and not judged.
+# - **Data.** The paper's panel is proprietary, so its tables are shown and not judged.
 # - **The mean** is computed from {eq}`eq-mean`, and the p-values by a bootstrap that refits.
 # - **Trimming.** The paper does not say how much it trims. We cut a tenth from each end.
 # - **A misprint.** The paper's equation (8) is the Fokker-Planck equation, which says how the two

@@ -130,7 +130,8 @@ found = {
     "statsmodels": [peer.llf, peer.forecast()[0]],
 }
 assert np.allclose(found["By hand"], found["Library"])
-pd.DataFrame(found, ["Log-likelihood", "Forecast"]).round(4)
+found = pd.DataFrame(found, ["Log-likelihood", "Forecast"])
+chapter.table(found, caption=f"ARMA(1,1) for firm {firm}, three ways", digits=4)
 
 # %% [markdown]
 # The paper tries every $p$ and $q$ from 1 to 5 and compares them by {term}`BIC`, which is minus
@@ -151,7 +152,7 @@ choices = {
 chapter.table(
     pd.DataFrame(choices).T,
     caption=f"Orders (p, d, q) chosen from 1 to {lags[-1]} lags",
-    note=f"{firms} firms drawn at random. Data: {source}.",
+    note=f"{source}: {firms} firms drawn at random.",
 )
 
 # %% [markdown]
@@ -163,9 +164,9 @@ chapter.table(
 #
 # A **method of moments** can. The model {eq}`eq-arma` has autocorrelations
 # $\rho_2 = \lambda \rho_1$, which suggests the estimate $r_2 / r_1$. When $r_1$ happens to be near
-# zero the ratio is enormous, and $\psi$ must then be almost exactly $-\lambda$ to keep the first
-# autocorrelation small. That is the pattern in the paper, where $\lambda = 2102.9842$ sits in the
-# same window as $\psi = -2102.9835$.
+# zero the ratio is enormous, and $\psi$ must then be almost exactly $-\lambda$, or its reciprocal,
+# to keep the first autocorrelation small. That is the pattern in the paper, where
+# $\lambda = 2102.9842$ sits in the same window as $\psi = -2102.9835$.
 
 # %%
 from statsmodels.tsa.stattools import acf
@@ -293,7 +294,8 @@ t_ratio = average / np.std(yearly, axis=0, ddof=1) * np.sqrt(len(yearly))
 bent = fit_asymmetric_adjustment(first)
 terms = bent.parameters.loc["all"].loc[["constant", "slope", "slope_below"]]
 assert np.allclose(terms, np.column_stack([average, t_ratio]))
-pd.DataFrame({"Average": average, "t-ratio": t_ratio}, ["α", "β", "γ"]).round(3)
+found = pd.DataFrame({"Average": average, "t-ratio": t_ratio}, ["α", "β", "γ"])
+chapter.table(found, caption="The nonlinear model in the first window")
 
 # %% [markdown]
 # At heart, each of these models says how far a firm will move given where it stands. Here are three
@@ -539,7 +541,7 @@ chapter.glue(
 # - **Our readings.** The second stage uses each year's own first-stage fit, and forecasts use the
 #   averaged coefficients. The nonlinear model is iterated with the median of its own forecasts, and
 #   its IS form uses each sector's median. A firm with no sector, or in one of fewer than six firms,
-#   gets the economy-wide forecast. Table 18 gives no period for the industries, so we average over
+#   gets the economy-wide forecast. The paper gives no period for the industries, so we average over
 #   windows.
 #
 # ## Takeaways

@@ -79,9 +79,8 @@ roa = panel.frame  # one row a year, one column a firm
 short = len(roa) < 20
 window = window or (len(roa) // 2 if short else min(20, round(len(roa) * 20 / 37)))
 horizon = horizon or (3 if short else 6)
-print(
-    f"Fit {window} years and forecast {horizon}, from {len(roa) - window - horizon + 1} origins"
-)
+origins = len(roa) - window - horizon + 1
+print(f"Fit {window} years and forecast {horizon}, from {origins} origins")
 
 # %%
 from outofsample.models.adjustment import (
@@ -119,7 +118,11 @@ single, pooled = list(losses.columns[:5]), list(losses.columns[5:])
 y = roa.to_numpy()
 by_hand = abs(y[window - 1 + horizon :] - y[window - 1 : -horizon]).mean()
 assert np.isclose(by_hand, mae.at[horizon, "RW"])
-mae.T.round(4)
+chapter.table(
+    mae.T.add_prefix("h = "),
+    caption="Mean absolute error, on the data in the box",
+    digits=4,
+)
 
 # %% tags=["hide-input"]
 simulated, horizons = panel.origin == "simulated", range(1, horizon + 1)
@@ -213,9 +216,10 @@ def judge(claim, holds, evidence):
 # ## On real firms, pooling pays
 #
 # The paper's firms are proprietary, so the question is whether its findings carry over to others.
-# Here is the race on two real panels. The first has net income and takes in the financial crisis;
-# the second has operating income from the {term}`SEC`'s free filings. Whichever of them this build
-# lacks is shown from its record.
+# Here is the race on two real panels. The first is a firm file: yours if the data folder has one,
+# and otherwise the panel of net income that [the overview](../../book/mundt.md) describes. The
+# second has operating income from the {term}`SEC`'s [free filings](../../book/guide/sec.md). A
+# result that this build did not compute is marked as recorded.
 
 # %% tags=["hide-input"]
 if real := on_real_firms("race", mae):
@@ -336,7 +340,9 @@ def verdicts(names):
 
 
 one_firm, all_firms = verdicts(single), verdicts(pooled)
-one_firm.loc["MCS p-value"].round(3)  # a row a horizon
+chapter.table(
+    one_firm.loc["MCS p-value"].rename_axis("Horizon"), caption="MCS p-values"
+)
 
 # %% tags=["hide-input"]
 shown = pd.RangeIndex(1, max(horizon, 6) + 1, name="Horizon")
@@ -374,8 +380,7 @@ for name in gains:
     paired[f"Against {name}", "p-value"] = by_horizon.apply(
         lambda d: stats.ttest_1samp(d, 0).pvalue
     )
-paired = pd.DataFrame(paired)
-paired.round(4)
+paired = pd.DataFrame(paired).rename_axis("Horizon")
 
 # %% tags=["hide-input"]
 leads = mae["AMIK CS"] < mae["AMIK TS"]
@@ -385,7 +390,10 @@ judge(
     f"The pooled form has the smaller error {at_horizons(leads)}",
 )
 show(
-    "Table 7", paired.reindex(shown), caption="How much smaller the error of AMIK CS is"
+    "Table 7",
+    paired.reindex(shown),
+    caption="How much smaller the error of AMIK CS is",
+    fold=False,
 )
 
 # %% [markdown]
@@ -477,18 +485,27 @@ chapter.table(
     note=labels,
     fold=True,
 )
-significant = (tests[["Panel bootstrap", "Robust"]] <= 0.05).sum()
-chapter.glue(
-    comparisons=len(tests),
-    by_bootstrap=int(significant["Panel bootstrap"]) or "none",
-    by_robust=int(significant["Robust"]) or "none",
-    origins=len(yearly),
-)
+counts = []
+for title, table in found.items():
+    bootstrap, careful = (table[["Panel bootstrap", "Robust"]] <= 0.05).sum()
+    name = "the simulated panel" if title == source else f"the {title.split(',')[0]}"
+    if bootstrap == careful:
+        counts.append(
+            f"On {name}, each test finds {careful or 'none'} of the {len(table)} gains significant."
+        )
+    else:
+        counts.append(
+            f"On {name}, the panel bootstrap finds {bootstrap or 'none'} of the {len(table)} gains significant, and the robust test {careful or 'none'}."
+        )
+    counts[-1] = counts[-1].replace(
+        f" {len(table)} of the {len(table)} ", f" all {len(table)} "
+    )
+chapter.glue(significant=" ".join(counts))
 
 # %% [markdown]
-# On the data in the box, the panel bootstrap finds a significant gain in {glue:text}`by_bootstrap`
-# of the {glue:text}`comparisons` comparisons, and the robust test in {glue:text}`by_robust`. The
-# robust test has only {glue:text}`origins` origins to go on, and at long horizons their forecasts
+# {glue:text}`significant`
+#
+# The robust test has only a handful of origins to go on, and at long horizons their forecasts
 # overlap almost completely. So a large p-value does not say that the gain is false. It says that
 # these few years cannot show whether it will recur in others. Simulated firms share no shocks, so
 # for them the paper's assumption is right and the two tests tend to agree.
@@ -521,7 +538,7 @@ for name, order in [("ARMA", (1, 0, 1)), ("ARIMA", (1, 1, 1))]:
 
 # %% tags=["hide-input"]
 chapter.table(
-    pd.DataFrame(rows).T,
+    pd.DataFrame(rows).T.map(lambda x: f"{x:.0e}" if x > max(1000, len(calm)) else x),
     caption=f"{source}: mean absolute error over all horizons",
     digits={"Firms": 0, ...: 4},
 )
@@ -544,10 +561,10 @@ chapter.glue(
 # cross-sections too, but it is not {term}`ergodic`: pulling all firms to one centre is a mistake.
 
 # %%
-rival = simulate_annual_panel(process="autoregressive", years=len(roa), seed=seed)
+other_world = simulate_annual_panel(process="autoregressive", years=len(roa), seed=seed)
 worlds = {
     "Simulated: the diffusion is true" if simulated else source: losses,
-    "Simulated: each firm has its own mean": race(rival),
+    "Simulated: each firm has its own mean": race(other_world),
 }
 sets = {
     (world, h): oos.mcs(found.loc[h], size=size, **options).included
