@@ -254,7 +254,8 @@ chapter.table(
     note=f"Wins and losses are the model's, and significant at {100 * size:g}%.",
     source=race,
 )
-headline = f"On real firms we find {evidence.at['Extrapolative', END]:.2f}"
+where = "In our recorded run on other real firms" if race.recorded else "On real firms"
+headline = f"{where} we find {evidence.at['Extrapolative', END]:.2f}"
 if "Analysts" not in evidence.index:
     headline += " against the autoregression, and have no analysts to race."
     against = "These firms come with no analysts' forecasts."
