@@ -146,6 +146,10 @@ class _Search:
     def set_series(self, columns: Sequence[str]) -> None:
         self.keys.series, self.keys.names = series_of(self.table, columns)
         self.keys.columns["series"] = tuple(columns)
+        if not len(self.keys.names):
+            raise InputError(
+                f"no row names its series in {listing(columns)}; fill it in or delete it"
+            )
 
     def labels(self) -> list[str]:
         """The free columns that could hold names or codes."""

@@ -328,7 +328,7 @@ def _plausible(
         reasons = {
             name: _objection(name, sample, benchmark, actual, outcome, series)
             for name in rivals
-            if np.isfinite(sample[name]).any()
+            if np.isfinite(sample[name] + (0 if outcome is None else outcome)).any()
         }
         kept = [name for name in rivals if not reasons.get(name)]
         if outcome is not None:

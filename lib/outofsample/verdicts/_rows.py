@@ -127,7 +127,8 @@ def find_timing(
         sizes = np.bincount(pd.factorize(combine(keys.series, keys.fold))[0])
         step = None if sizes.max() == step[0] > 1 else step  # It is the length of a fold.
     if step is not None:
-        forward = not keys.date or agreement(combine(keys.series, times.codes), outcome) < 0.5
+        differ = "date" in names and agreement(combine(keys.series, times.codes), outcome) < 0.5
+        forward = not keys.date or differ
         if forward:
             timing = _clock.from_origins_and_steps(times, step, keys.series, outcome)
         else:
