@@ -96,6 +96,13 @@ def test_links_anchors_and_alt_text(built, root):
         assert str(root) not in str(page) and str(built) not in str(page), file.name
 
 
+def test_the_written_pages_get_every_figure_that_they_borrow(built, root):
+    for source in (root / "book").glob("*.md"):
+        page = (built / "html" / f"{source.stem}.html").read_text(encoding="utf-8")
+        wanted = source.read_text(encoding="utf-8").count("<!-- figure:")
+        assert page.count('class="oos-figure"') == wanted, source.name
+
+
 def test_a_downloaded_notebook_runs_by_itself(built, tmp_path):
     download = built / "html/_sources/notebooks/clark_west/s7_applications.ipynb"
     command = [sys.executable, "-m", "papermill", download, "out.ipynb", "-p", "profile", "quick"]
