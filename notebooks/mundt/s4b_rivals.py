@@ -315,7 +315,12 @@ next_year = {
 }
 changes = pd.DataFrame({name: (y - now).ravel() for name, y in next_year.items()})
 groups = pd.qcut(now.ravel(), 20, duplicates="drop")
-bins = changes.assign(now=now.ravel()).groupby(groups).mean().set_index("now")
+bins = (
+    changes.assign(now=now.ravel())
+    .groupby(groups, observed=True)
+    .mean()
+    .set_index("now")
+)
 
 figure, axis = plt.subplots()
 axis.axhline(0, color=GREY, linewidth=0.8)

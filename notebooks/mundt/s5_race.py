@@ -224,7 +224,7 @@ def judge(claim, holds, evidence):
 # %% tags=["hide-input"]
 if real := on_real_firms("race", mae):
     old = [result for result in real.values() if result.recorded]
-    stamp = replace(old[0], data=" and on ".join(r.data for r in old)) if old else None
+    stamp = replace(old[0], data=", and ".join(r.data for r in old)) if old else None
     draw_races(
         {title: result.frame for title, result in real.items()},
         "Mean absolute error on real firms, as a share of the random walk's.",
