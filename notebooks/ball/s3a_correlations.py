@@ -196,7 +196,7 @@ def agreement(balance):
     """The cases in which a balance has the paper's sign, and those that can be compared."""
     comparable = balance.notna() & (theirs.loc[balance.index] != 0)
     same = balance * theirs.loc[balance.index] > 0
-    return same.sum(axis=None), comparable.sum(axis=None)
+    return same.sum().sum(), comparable.sum().sum()
 
 
 balance = signs.frame
