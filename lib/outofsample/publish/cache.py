@@ -13,7 +13,7 @@ from outofsample.publish.outputs import write_whole
 from outofsample.publish.sources import Source
 
 _FORMAT = 1
-_PACKAGES = ("numpy", "scipy", "pandas", "numba", "statsmodels", "matplotlib")
+_PACKAGES = ("numpy", "scipy", "pandas", "numba", "statsmodels", "matplotlib", "seaborn")
 
 
 def digest(*parts: Any) -> str:

@@ -58,8 +58,8 @@ class _Forked(LocalProvisioner):
 
     async def launch_kernel(self, cmd: list[str], **options: Any) -> Any:
         arguments = cmd[cmd.index("-f") :]
-        self.process = self.server.start(arguments, options["env"], options["cwd"])
-        self.pid = self.process.pid
+        fork: Any = self.server.start(arguments, options["env"], options["cwd"])
+        self.process, self.pid = fork, fork.pid
         return self.connection_info
 
 

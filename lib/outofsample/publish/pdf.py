@@ -52,11 +52,12 @@ def _read_pages(book: Path, outline: Outline, site: Path) -> list[_Page]:
         return [name for name in names if fnmatchcase(name, pattern)] + below
 
     pages = []
-    for part in ({"chapters": [{"file": toc["root"]}]}, *toc["parts"]):
+    front: dict[str, Any] = {"chapters": [{"file": toc["root"]}]}
+    for part in (front, *toc["parts"]):
         for position, name in enumerate(n for entry in part["chapters"] for n in matching(entry)):
             text = read_text(site / f"{name}.html")
             text = text[text.index('<article class="bd-article"') : text.rindex("</article>")]
-            article = BeautifulSoup(text, "html.parser").article
+            article: Any = BeautifulSoup(text, "html.parser").article
             for element in article.select(_FOR_THE_SCREEN):
                 element.extract()
             pages.append(_Page(name, "" if position else part.get("caption", ""), article))
@@ -144,7 +145,9 @@ def print_book(book: Path, outline: Outline, work: Path, browser: str) -> bytes:
     }
     for page in pages:
         index = numbers[page.article["id"]] - 1
-        part = writer.add_outline_item(page.caption, index) if page.caption else part
-        writer.add_outline_item(page.title, index, parent=part)
+        part = (
+            writer.add_outline_item(title=page.caption, page_number=index) if page.caption else part
+        )
+        writer.add_outline_item(title=page.title, page_number=index, parent=part)
     writer.write(stream := io.BytesIO())
     return stream.getvalue()

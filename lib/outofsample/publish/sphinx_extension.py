@@ -9,6 +9,9 @@ from sphinxcontrib.bibtex.plugin import register_plugin
 from sphinxcontrib.bibtex.style.referencing import BracketStyle
 from sphinxcontrib.bibtex.style.referencing.author_year import AuthorYearReferenceStyle
 
+# These do nothing while HTML pages are read, and merely omit to say so.
+_STATELESS = {"sphinx-mathjax-offline", "sphinx_jupyterbook_latex", "sphinx_multitoc_numbering"}
+
 
 def _round() -> BracketStyle:
     return BracketStyle(left="(", right=")", sep="; ", sep2="; ", last_sep="; ")
@@ -31,6 +34,8 @@ def _drop_thebe(app: Any, page: str, template: str, context: dict[str, Any], tre
 
 def _use_the_cores(app: Any) -> None:
     """Jupyter Book has no option for this, and Sphinx warns if an extension cannot cope."""
+    for name in _STATELESS & app.extensions.keys():
+        app.extensions[name].parallel_read_safe = True
     safe = all(e.parallel_read_safe and e.parallel_write_safe for e in app.extensions.values())
     if safe and sys.platform == "linux":
         app.parallel = int(os.environ.get("OUTOFSAMPLE_THREADS", "1"))
