@@ -315,6 +315,8 @@ def test_a_figure_under_the_table_is_skipped_but_a_last_row_is_not(read):
 
 def test_cells_below_a_header_survive_missing_neighbours(read):
     # The rows are a slice of the file's, which Arrow's if_else corrupted before version 24.
-    frame = read("Title\nname,x\n" + "".join(f"n{n},{n if n % 7 < 6 else 'NA'}\n" for n in range(200)))
+    frame = read(
+        "Title\nname,x\n" + "".join(f"n{n},{n if n % 7 < 6 else 'NA'}\n" for n in range(200))
+    )
     assert frame["x"].fillna(0).tolist() == [n if n % 7 < 6 else 0 for n in range(200)]
     assert frame["name"].tolist() == [f"n{n}" for n in range(200)]
