@@ -26,7 +26,8 @@ class _Rotations:
         rows, rng = sample.rows[: self.degrees + 1], np.random.default_rng(seed)
         unused = len(rows) - rows.shape[1]
         # Only the part of a direction that lies in the columns' span matters.
-        self.rows = np.linalg.qr(rows, mode="r") if not sample.ordered and unused > 0 else rows
+        reduce = not sample.ordered and unused > 0
+        self.rows = np.asarray(np.linalg.qr(rows, mode="r")) if reduce else rows
         normal = rng.standard_normal((len(self.rows), reps))
         rest = rng.chisquare(unused, reps) if len(self.rows) < len(rows) else 0
         self.means = self.rows.T @ (normal / np.sqrt((normal**2).sum(axis=0) + rest))
@@ -93,7 +94,7 @@ def step_down(
     order = np.argsort(own, kind="stable")[: np.count_nonzero(~np.isnan(own))]
     if not order.size:
         return StepDown(ratios, adjusted, dict.fromkeys(_FAMILIES, np.nan), size)
-    counted = {name: max(1, np.count_nonzero(own <= limit)) for name, limit in _FAMILIES.items()}
+    counted = {name: max(1, int(np.sum(own <= limit))) for name, limit in _FAMILIES.items()}
     tries = order[: counted["consistent"]]
     adjusted[order] = own[order]
     if len(order) == 1:
@@ -103,7 +104,7 @@ def step_down(
     cosines = rotations.cosines(order)
 
     def adjust(k: int, largest: np.ndarray, tests: int) -> float:
-        return _bounded(np.mean(largest >= rotations.cosine(own[k])), own[k], tests)
+        return _bounded(float(np.mean(largest >= rotations.cosine(own[k]))), own[k], tests)
 
     remaining = np.maximum.accumulate(cosines[len(tries) - 1 :: -1], axis=0)[::-1]
     for at, k in enumerate(tries):

@@ -88,7 +88,7 @@ def _forecasts(scene: _Scene, figure: SubFigure) -> None:
         if steps
         else rows
     )
-    breaks = np.flatnonzero(np.diff(backtest.origin[paths])) + 1 if steps else []
+    breaks = np.flatnonzero(np.diff(backtest.origin[paths]) * steps) + 1
     x = _times(axis, backtest.clock[backtest.date[paths]])
     x = np.insert(x, breaks, x[breaks])
 
@@ -111,8 +111,8 @@ def _forecasts(scene: _Scene, figure: SubFigure) -> None:
     )
     for k, colour, dashes in ((0, ORANGE, "--"), (lead, BLUE, "-")):
         if len(levels := race.score.levels) > 1:
-            band = [path(quantile(backtest, k, q)) for q in (levels[0], levels[-1])]
-            axis.fill_between(x, *band, color=colour, alpha=0.18, linewidth=0)
+            low, high = [path(quantile(backtest, k, q)) for q in (levels[0], levels[-1])]
+            axis.fill_between(x, low, high, color=colour, alpha=0.18, linewidth=0)
         values = quantile(backtest, k, levels[0]) if len(levels) == 1 else column(backtest, k)
         axis.plot(x, path(values), dashes, color=colour, linewidth=1.3, label=scene.name(k))
     if race.score.name == "qlike":
@@ -157,7 +157,8 @@ def _gains(scene: _Scene, figure: SubFigure) -> None:
     low, high = _limits(gain, ends, relative)
     places, won = np.arange(len(shown)), table.index.isin(result.winners)
     axis.axvline(0, color=GREY, linewidth=1)
-    axis.hlines(places, *np.clip(ends, low, high).T, colors=np.where(won, BLUE, GREY))
+    left, right = np.clip(ends, low, high).T
+    axis.hlines(places, left, right, colors=[BLUE if wins else GREY for wins in won])
     verb = "Has predictive power" if result.choices["nested"] else "Beats the benchmark"
     for chosen, marker, colour, face, words in (
         (won & (gain >= low), "o", BLUE, BLUE, verb),

@@ -119,9 +119,8 @@ def _all_quantiles(backtest: Backtest, y: np.ndarray) -> Score:
     note += f"; not every forecast has {', '.join(f'{q:g}' for q in spare)}." if spare else "."
 
     def mean(k: int) -> np.ndarray:
-        return sum(_pinball(y, quantile(backtest, k, q), q) for q in levels) / np.float64(
-            len(levels)
-        )
+        total = sum(_pinball(y, quantile(backtest, k, q), q) for q in levels)
+        return np.asarray(total) / len(levels)
 
     return Score("quantile", "quantile loss", mean, levels, (note,))
 

@@ -63,12 +63,15 @@ def verdict(
     if math.isnan(pvalue):
         return f"No verdict: no rival's errors differ from those of {benchmark}."
     among = f"allowing for the {count:,} rivals tried" if count > 1 else "one-sided"
-    evidence = f"({p_text(pvalue)}, {among})"
+    whose = f" for {some([table['pvalue_adjusted'].idxmin()])}" * bool(
+        row["pvalue_adjusted"] > pvalue
+    )
+    evidence = f"({p_text(pvalue)}{whose}, {among})"
     record = _record(race, row)
 
     if len(winners) > 1:
         weakest = p_text(table["pvalue_adjusted"][list(winners)].max()).replace("=", "≤")
-        evidence, record = f"(each {weakest}, {among})", f"The most accurate is {name}: {record}"
+        evidence, record = f"(each {weakest}, {among})", f"The best is {name}: {record}"
         who = some(winners, len(winners))
         if settings.nested:
             return f"Yes. What {who} add to {benchmark} has predictive power {evidence}. {record}."
