@@ -43,7 +43,7 @@ from outofsample.verdicts.trials import trial
 
 # %% tags=["hide-input"]
 chapter = Chapter("your_data", profile=profile, scheduler=scheduler)
-samples = chapter.pick(samples, quick=10, book=40, paper=2000)
+samples = chapter.pick(samples, quick=5, book=25, paper=2000)
 
 # %% [markdown]
 # ## Slow waves measure how much a mean can stray
@@ -447,11 +447,9 @@ live = pd.DataFrame(
 ).T.rename_axis(["group", "design"])
 how = f"{max(samples, 2000):,} samples of each design, simulated or placebo"
 study = chapter.headline("trust", live if full else None, data=how, needs="paper")
-rates = study.frame if study else None
-if rates is None:  # nothing is recorded yet
-    rates = pd.DataFrame({key: measure(*key, samples, seed) for key in live.index}).T
-sound = rates.drop("Known failures")
-ours = live.drop("Known failures")
+rates = study.frame
+sound = rates.drop("Known failures", level=0)
+ours = live.drop("Known failures", level=0)
 chapter.data(
     "SIMULATED data, and placebos on real returns, inflation and volatility",
     f"This build ran {samples:,} samples of each design"
@@ -504,7 +502,7 @@ chapter.figure(
     source=study,
     name="size",
 )
-sets = rates.loc["Simulated"].dropna(subset="robust set")
+sets = rates.dropna(subset="robust set")
 chapter.glue(
     **{f"{m}_set": f"{sets[f'{m} set'].min():.0%}" for m in METHODS},
     tails=f"{rates.at[('Known failures', 'Only the rival has heavy tails'), 'robust size']:.0%}",
@@ -644,7 +642,7 @@ def other_tests(count, seed=0):
 # %% tags=["hide-input"]
 found = other_tests(samples, seed).rename_axis("test") if full else None
 others = chapter.headline("trust_other_tests", found, data=how, needs="paper")
-sizes = (others.frame if others else other_tests(samples, seed))["size"]
+sizes = others.frame["size"]
 figure, axis = plt.subplots(figsize=(7.5, 2.8))
 axis.axvline(0.05, color="black", linewidth=1)
 axis.plot(sizes, sizes.index, "o", color=BLUE)
