@@ -8,7 +8,7 @@ subpackages ``models``, ``inference``, ``simulation``, ``datasets``, ``tables``,
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 # Names load on first use, so that `outofsample --help` does not wait for numba and SciPy.
 _HOMES = {
