@@ -90,7 +90,7 @@ options = {name: str(value) for name, value in texts.items() if value != ""} | {
 CAPTIONS = {
     "forecasts": "What happened, beside the benchmark and the leading rival.",
     "running": "The benchmark's loss less each rival's, added up over time. A line climbs while its rival is winning.",
-    "gains": "How much of the benchmark's loss each rival saves. An interval, where there is one, lies to the right of zero exactly when the gain is significant.",
+    "gains": "How much of the benchmark's loss each rival saves. With the robust method, each line is an interval that allows for the rivals tried.",
     "horizons": "The gain at each step ahead. The bands allow for the number of steps.",
     "series": "Each series' loss beside the benchmark's loss in that series.",
 }
@@ -159,7 +159,7 @@ for table in result.summaries("tests"):
     display(table)
 
 # %% [markdown]
-# [Chapter #](trust.py) builds these tests by hand, and measures how often they are wrong.
+# [Chapter #](trust.py) builds the pairwise test by hand, and measures how often they are wrong.
 
 # %% [markdown] tags=["report"]
 # ## Why a forecast wins or loses

@@ -13,7 +13,7 @@
 # like yours?** The only way to know is to give it many races with no winner, and count. On ordinary
 # designs the classic tests say "Yes" up to {glue:text}`worst_classic` of the time. The robust method,
 # which `compare` uses by default, stays at or below {glue:text}`worst_robust` on the same samples. This
-# chapter shows how it works, what it costs, and where it still fails.
+# chapter shows how it works, what it costs, and the two designs in which it still fails.
 #
 # :::{admonition} Data
 # {glue:text}`data`
@@ -86,13 +86,13 @@ print(f"and {library.at['past decade', 'statistic']:.3f} in the library.")
 assert np.isclose(t, library.at["past decade", "statistic"])
 
 # %% tags=["hide-input"]
-figure, (left, right) = plt.subplots(1, 2, figsize=(7.5, 2.9))
+figure, (left, right) = plt.subplots(1, 2, figsize=(7.5, 3.2))
 months = pd.to_datetime(example.index)
 left.plot(months, d, color=GREY, linewidth=0.6, label="Loss differential")
 slow = d.mean() + np.sqrt(2) * z[:nu] @ cosines[:nu]
 left.plot(months, slow, color=BLUE, label=f"Its mean and {nu} slowest waves")
 left.set(ylim=np.percentile(d, [1, 99]) * 1.3, title="The series")
-left.legend(loc="lower left")
+figure.legend(loc="outside lower left", ncols=2)
 colours = [ORANGE, *[BLUE] * nu, *["#BBBBBB"] * (len(z) - nu)]
 right.bar(range(len(z) + 1), [d.mean(), *z], color=colours, width=0.9)
 right.set(title="Its weight on each wave", xlabel="Half cycles in the sample")
@@ -181,20 +181,18 @@ designs = {
     "500 series by 6, 10% shared": equals(panel, 6, series=500, common=0.1),
     "500 series by 6, 30% shared": equals(panel, 6, series=500, common=0.3),
 }
-null = designs["500 persistent losses"](np.random.default_rng(0))
-print(
-    {
-        method: round(trial(**null, method=method).pvalue, 3)
-        for method in ("classic", "robust")
-    }
-)
+
+# %%
+sample = designs["500 persistent losses"](np.random.default_rng(0))
+for method in ("classic", "robust"):
+    print(f"{method:8} p = {trial(**sample, method=method).pvalue:.3f}")
 
 # %% [markdown]
 # Those are the two methods' p-values on one sample. The folded cell adds more groups of designs.
 #
 # - **Nested** rivals are regressions on useless, persistent predictors, against the historical mean.
 # - **Placebos** use real forecasts, and toss a coin for which is called the benchmark, anew for each
-#   month or year. Neither label can then be better, but the crashes and calms are real.
+#   month, quarter or year. Neither label can then be better, but the crashes and calms are real.
 # - **Harder designs** mix several difficulties. Like all the above, they helped to shape the method: the
 #   one with long memory led us to use fewer waves.
 # - **Later designs** were written after the method was fixed, so it was not tuned to them.

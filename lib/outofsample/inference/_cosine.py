@@ -95,20 +95,14 @@ class Waves:
         degrees = (ratios or self.of(gaps).ratios()).degrees
         used = (np.arange(len(base))[:, None] < degrees) / degrees
         used = used * special.stdtrit(degrees, level) ** 2
+        # The interval grows without bound as doubt about the first mean nears 1, so cap that.
+        base = base / np.sqrt(np.maximum(2 * (used * base**2).sum(axis=0), 1))
         # The shares g that the data allow are those with a g² - 2 b g + c at most zero.
         a = 1 - (used * base**2).sum(axis=0)
         b = gaps[0] - (used * base * gaps[1:]).sum(axis=0)
         c = gaps[0] ** 2 - (used * gaps[1:] ** 2).sum(axis=0)
-        root, margin = (
-            np.sqrt(np.maximum(b**2 - a * c, 0)),
-            np.sqrt(np.maximum(gaps[0] ** 2 - c, 0)),
-        )
-        # If the benchmark's own mean is in doubt, that interval grows without bound. It then gives
-        # way to the interval of the difference, as a share of the loss that the benchmark had.
-        ends = np.where(
-            a > 0.25, [b - root, b + root] / np.maximum(a, 0.25), gaps[0] + [-margin, margin]
-        )
-        return np.array([gaps[0], ends[0], np.minimum(ends[1], 1)])
+        root = np.sqrt(np.maximum(b**2 - a * c, 0))
+        return np.array([gaps[0], (b - root) / a, np.minimum((b + root) / a, 1)])
 
 
 def waves(values: np.ndarray, *, overlap: int = 1, ordered: bool = True) -> Waves:
