@@ -118,7 +118,7 @@ elif own_past.any():
         "Otherwise any slow-moving series could win by standing in for them."
     )
 else:
-    benchmark = "This target shows no autocorrelation, so that is its historical mean."
+    benchmark = "Here that is the historical mean, as no autocorrelation was found."
 chapter.glue(
     verdict=result.verdict,
     cautions=result.note or " ",
@@ -165,8 +165,8 @@ display(data_mining)
 #
 # A regression on the whole sample gives the size and sign of each effect. When a predictor is
 # persistent and its shocks move with the target's, least squares gives a biased slope
-# {cite:p}`stambaugh1999`. The robust method avoids this with the IVX estimator of
-# {cite:t}`kostakis2015`, which uses a less persistent copy of the predictor as an instrument. The
+# {cite:p}`stambaugh1999`. The robust method, the default, avoids this with the IVX estimator
+# of {cite:t}`kostakis2015`, which uses a less persistent copy of the predictor as an instrument. The
 # classic method subtracts an estimate of the bias.
 
 # %% tags=["hide-input", "report"]

@@ -74,8 +74,8 @@ chapter.table(pvalues, caption="The p-values of ten placebos, each alone", digit
 #
 # ## The robust verdict errs about one time in twenty
 #
-# The {term}`size` of a test is how often it says "Yes" when there is nothing to find. Each design
-# below breaks some assumption of the classic test, except the first. The five that are *held out*
+# The {term}`size` of a test is how often it says "Yes" when there is nothing to find. Every design
+# below but the first strains the classic test in some way. The five that are *held out*
 # were written after the robust method had been fixed, so it cannot have been tuned to them.
 
 # %%
@@ -195,8 +195,9 @@ chapter.glue(
 
 # %% [markdown]
 # Averaged over the designs, the robust method finds the predictor in {glue:text}`robust_power` of
-# the samples, and the corrected classic test in {glue:text}`classic_power`. The robust method gives
-# up most in {glue:text}`dearest`, and gains most in {glue:text}`cheapest`.
+# the samples, and the corrected classic test in {glue:text}`classic_power`. The averages hide a
+# trade. The robust method gives up some power in the majority of designs, and most of all in
+# {glue:text}`dearest`. It gains a great deal in a few, led by {glue:text}`cheapest`.
 #
 # ## What is published, and what is ours
 #
@@ -207,7 +208,9 @@ chapter.glue(
 # y^*_t = \phi\, y^*_{t-1} + s_t e_t, \qquad x^*_t = \rho\, x^*_{t-1} + \gamma\, s_t e_t + v_t.
 # $$ (eq-wild)
 #
-# The predictor's own shocks $v_t$ stay as they were, so it keeps its trends and spikes. Only the
+# Here $\phi$ and $\rho$ are the persistence of the target and of the predictor, and $\gamma$ is the
+# predictor's response to the target's shock. The predictor's own shocks $v_t$
+# stay as they were, so it keeps its trends and spikes. Only the
 # part that echoes the target, which causes the {term}`Stambaugh bias`, changes sign.
 #
 # | Part | Source |
@@ -218,15 +221,16 @@ chapter.glue(
 # | The IVX slope | {cite:t}`kostakis2015`. The library's tests match their slopes and Wald statistics for two predictors, up to revisions of the data |
 # | The target's own lags in the benchmark, their number, and undoing an overlap | Ours |
 # | Keeping $v_t$ fixed, and raising $\phi$ and $\rho$ by a standard error | Ours |
-# | Widening the null distribution when the errors still drift | Ours, with a weight chosen on the output placebo |
+# | Widening the null distribution when the errors still drift | Ours, with a weight chosen on the design "Real output growth" |
 # | The variance of the IVX slope under changing volatility | Ours, after White's |
 #
 # The parts that are ours have no proof. The evidence for them is this chapter.
 #
 # ## Takeaways
 #
-# - The classic test is sound for a target that is close to noise. An autocorrelated or overlapping
-#   target makes it pass useless predictors far too often.
+# - The classic test passes useless predictors far too often if the target is autocorrelated or
+#   overlapping. Even when the target is noise, a predictor with a unit root or a fall in volatility
+#   can double its rate of false discoveries.
 # - The robust method makes the predictor beat the target's own past, and keeps each date's
 #   volatility in the bootstrap.
 # - Its size is shown by simulation and not by proof, and a slowly drifting mean can still fool it.
