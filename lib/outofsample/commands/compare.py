@@ -75,7 +75,7 @@ def register(subparsers: Any) -> None:
         "--block-size",
         type=positive,
         metavar="ROWS",
-        help="the classic method's mean bootstrap block (default: twice the horizon, at least 4)",
+        help="the classic method's mean bootstrap block (default: twice the overlap, at least 4)",
     )
     layout_options = parser.add_argument_group("a layout that is ambiguous")
     layout_options.add_argument("--series", **names, help="the columns that name a series")
