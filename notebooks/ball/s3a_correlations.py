@@ -265,7 +265,7 @@ chapter.glue(
 # - **Accounts.** Investment and a widening margin signal confidence. Stock, overheads and unpaid
 #   bills that outrun sales may be trouble, or may be preparation for growth.
 #
-# Where many firms reject on each side, firms really differ. That is the paper's reason to fit each
+# Where many firms reject on each side, firms really differ. That is the paper's reason to give each
 # firm its own regression rather than pool them.
 #
 # One published row is hard to believe. Industrial production is said to be positively correlated
@@ -302,8 +302,8 @@ chapter.glue(false_alarms=f"{false_alarms:.0f}%")
 # On each side, {glue:text}`false_alarms` of these tests reject at a nominal {term}`size` of
 # {glue:text}`size`. A
 # resample made of a handful of long blocks is much like the original, so the bootstrap tends to
-# understate the uncertainty. That figure is the fairer yardstick for the counts above, and many of
-# the paper's macroeconomic entries are close to it or below.
+# understate the uncertainty. This rate of false alarms is the fairer yardstick for the counts
+# above, and many of the paper's macroeconomic entries are close to it or below.
 #
 # ## Where we depart from the paper
 #

@@ -11,8 +11,9 @@
 #
 # **How should many weak forecasts be combined, and the result scored when errors can be wild?**
 # {cite:t}`ball2014` regress outcomes on the forecasts' principal components, and compare median
-# errors. On real firms, with an autoregression's errors as 1, that scores {glue:text}`components`.
-# A plain average scores {glue:text}`equal`, and a typical single predictor {glue:text}`single`.
+# errors. On real firms, their method's errors are {glue:text}`components` times an
+# autoregression's. A plain average scores {glue:text}`equal`, and a typical single predictor
+# {glue:text}`single`.
 #
 # :::{admonition} Data
 # {glue:text}`data`
@@ -345,9 +346,9 @@ chapter.glue(
 # %% [markdown]
 # ## Where we depart from the paper
 #
-# - The warm-up and the cap on components are ours, and so are the two simpler schemes. As in the
-#   paper, the regression behind {eq}`eq-weights` has no constant, so we do not centre the forecasts
-#   either.
+# - The **warm-up**, the number of forecasts that must be scored before the first combination, is
+#   ours. So is the cap on components, and so are the two simpler schemes. As in the paper, the
+#   regression behind {eq}`eq-weights` has no constant, so we do not centre the forecasts either.
 # - A predictor joins a firm's combination once it has a warm-up's worth of scored forecasts. A hole
 #   in its record is filled with the mean of the other forecasts for that quarter.
 # - Keeping the quarters with no change, as infinite scaled errors, would

@@ -325,12 +325,12 @@ beside_the_paper(4, scores, "against each benchmark")
 # %% [markdown]
 # The paper's own table holds a surprise. A quarter ahead, its model scores 0.76 against the
 # extrapolative model and 0.72 against the analysts. Medians do not divide exactly, but this
-# suggests that a bare autoregression was about as accurate as the analysts, against the earlier
+# suggests that a bare autoregression was about as accurate as the analysts, contrary to the earlier
 # research that the paper reports. [Exercise #](#exercise-1) tries one possible reason.
 #
 # ## No unstated setting closes the gap
 #
-# The paper gives neither its window, its longest lags, its warm-up nor its cap on components.
+# The paper does not give its window, its longest lags, its warm-up or its cap on components.
 # Perhaps ours are poor. So on real firms we change one at a time, at the quarter's end.
 
 # %% tags=["hide-input"]
@@ -501,7 +501,8 @@ chapter.glue(
 #
 # We devised these experiments knowing the gap, and they are no evidence of what the authors did:
 # the paper ends its regression at the right date. They show how easily a spurious gain arises, and
-# so why a forecasting program needs a test that later data leave its forecasts alone.
+# so why a forecasting program needs a test that changing later data leaves its earlier forecasts
+# unchanged.
 #
 # ## Size and industry change the margin, not the winner
 #
@@ -777,15 +778,15 @@ chapter.glue(break_even=noise_for(1), as_paper=noise_for(theirs))
 #
 # - **Data.** Other firms, other years and other analysts could all change the result, so a gap
 #   between our numbers and the paper's is a failure to confirm it, not a refutation.
-# - **The recorded panel with analysts** holds large US firms that survived to 2019, among which
-#   the paper also finds its smallest gains. Its earnings and consensus are from Alpha Vantage, its
-#   accounts from Stockpup and its prices from Yahoo Finance, and it may not be redistributed. It
-#   lacks four of the five accounting predictors.
+# - **The recorded panel with analysts** holds large US firms that survived to 2019, and large firms
+#   are where the paper finds its smallest gains. The panel's earnings and consensus are from Alpha
+#   Vantage, its accounts from Stockpup and its prices from Yahoo Finance, and it may not be
+#   redistributed. It lacks four of the five accounting predictors.
 # - **Settings.** Ours are the parameters at the top, and were not tuned on any result.
 # - **Size** is median rather than mean sales, so that one bad entry cannot move a firm. A firm with
 #   no recognised industry counts as "Other".
-# - **Labels.** "Wins" and "Losses" are the paper's OPF and UPF. We keep the industries in one order,
-#   where it ranks them in each table.
+# - **Labels.** "Wins" and "Losses" are the columns that the paper calls OPF and UPF. We keep the
+#   industries in one order, where it ranks them in each table.
 
 # %% [markdown]
 # ## Takeaways

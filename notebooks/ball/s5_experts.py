@@ -49,11 +49,11 @@ chapter = Chapter("ball", profile=profile, scheduler=scheduler)
 #
 # The race in [Chapter #](s4_results.py) has a weakness: dated forecasts by analysts are not free, and
 # an undated {term}`consensus` may have seen more than the model. The Survey of Professional
-# Forecasters ({term}`SPF`) does not share it {cite:p}`croushore1993`. Each quarter the Philadelphia
-# Fed asks a few dozen economists for their forecasts, and it publishes the day on which replies
-# were due, near the middle of the quarter. It also keeps each {term}`vintage` of the data. The
-# targets are the whole economy's, not one firm's, so this tests the method of {cite:t}`ball2014`
-# and not their result.
+# Forecasters ({term}`SPF`) has no such weakness {cite:p}`croushore1993`. Each quarter the
+# Philadelphia Fed asks a few dozen economists for their forecasts, and it publishes the day on
+# which replies were due, near the middle of the quarter. It also keeps each {term}`vintage` of the
+# data. The targets are the whole economy's, not one firm's, so this tests the method of
+# {cite:t}`ball2014` and not their result.
 #
 # We score the {term}`nowcast` of growth in the survey's own quarter $t$. With $Y$ for the level,
 #
@@ -98,8 +98,9 @@ print(known.to_string(float_format="%.2f", na_rep="not yet"))
 # ## The model sees only what was out by the deadline
 #
 # The predictors are the paper's seven for the economy, with the stock market in place of a firm's
-# share price. They enter as monthly changes, as in [Chapter #](s3b_midas.py). A month counts as
-# known only after a delay that is long enough to be safe.
+# share price. The VIX is left out unless the data folder has a recent FRED-MD. All enter as monthly
+# changes, as in [Chapter #](s3b_midas.py). A month counts as known only after a delay that is long
+# enough to be safe.
 #
 # | Predictor | Known after | Revised since? |
 # |---|---|---|

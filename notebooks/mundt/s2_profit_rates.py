@@ -158,8 +158,8 @@ beside_paper("Table 2", table_2, "The moments, year by year", digits=4, note=out
 # %% [markdown]
 # We test each year for normality in six ways. Three compare the sample's distribution
 # function with the fitted one. Sort the $n$ values and let $u_j$ be the fitted probability of
-# lying below the $j$th. If the fit is good, $u_j$ is close to $(j - \tfrac12)/n$, and the
-# **Cramér-von Mises** statistic (CVM) adds up the squared misses:
+# lying below the one in place $j$. If the fit is good, $u_j$ is close to $(j - \tfrac12)/n$, and
+# the **Cramér-von Mises** statistic (CVM) adds up the squared misses:
 #
 # $$
 # W^2 = \frac{1}{12n} + \sum_{j=1}^n \Big(u_j - \frac{j - 1/2}{n}\Big)^2 .
@@ -306,7 +306,7 @@ chapter.table(
 # %% [markdown]
 # Rejections in the second and third rows are all false alarms, so read the first row against
 # them and not against 5%. The paper says that its false alarms fade as the simulated series
-# grow; the third row shows whether ours do.
+# grow; ours hardly do, as the third row shows.
 #
 # The paper needs more than stationarity. Firms could each be stationary around a level of their
 # own, good firms staying good for ever. {term}`Ergodicity <Ergodic>`, as the paper uses the word,
@@ -378,9 +378,9 @@ chapter.table(
 )
 
 # %% [markdown]
-# The Laplace distribution has a kurtosis of 6. A shorter panel gives the test of memory less power
-# and biases the autocorrelation further down, so those rows understate how persistent real firms
-# are.
+# Compare the second row with the Laplace distribution's kurtosis of 6. The real panels are also
+# shorter than the paper's. That gives the test of memory less power and biases the autocorrelation
+# further down, so the third and fourth rows understate how persistent real firms are.
 #
 # ## Where we depart from the paper
 #

@@ -461,10 +461,10 @@ chapter.glue(4, walk_pooled=verdicts.at["RW", "SPA p-value"])
 # tolerance is three standard errors of the difference between two shares of independent firms,
 # which is at most about 45 firms in 465.
 #
-# - **The fitted version was chosen against this table**, so its match is weaker evidence than a
-#   replication as stated. Five versions were tried: the textbook one, the first change, the first
-#   two, and then blocks of two and of three years. It holds up on fresh simulated panels, which you
-#   can draw by changing `seed`.
+# - **The fitted version was chosen for its fit to the paper's Table 10**, so its match is weaker
+#   evidence than a replication as stated. Five versions were tried: the textbook one, the first
+#   change, the first two, and then blocks of two and of three years. It holds up on fresh simulated
+#   panels, which you can draw by changing `seed`.
 # - **Two of its changes have support elsewhere in the paper.** The printed ARMA estimates have the
 #   pattern of a method of moments ([Chapter #](s4b_rivals.py)). And in the paper's race on real
 #   firms, ARMA and ARIMA always share the lowest MCS p-value, which is what elimination by mean

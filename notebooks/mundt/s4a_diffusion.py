@@ -13,7 +13,7 @@
 # diffusion with shocks of constant size, it can: a Laplace distribution requires a pull towards the
 # centre that is equally strong at every distance. We derive that model's forecast in closed form
 # and fit it; on the data in the box below, the Laplace distribution fits {glue:text}`better_fit`
-# than the normal, and a strict test rejects it in {glue:text}`rejected` years.
+# than the normal, and an Anderson-Darling test rejects it in {glue:text}`rejected` years.
 #
 # This is the model of {cite:t}`mundt2020`.
 #
@@ -183,7 +183,7 @@ chapter.compare(
 # [Chapter #](s2_profit_rates.py). There is a trap here. The classical tables for these tests assume
 # that $m$ and $\sigma$ are known. Estimating them moves the curve towards the data, so the distance
 # is smaller than the tables expect and the test seldom rejects. A {term}`bootstrap` that refits
-# every simulated sample is exact. We run both.
+# every simulated sample is exact. We run both: the lenient test and the strict one.
 
 # %%
 from outofsample.inference.diagnostics import goodness_of_fit

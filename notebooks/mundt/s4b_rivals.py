@@ -532,7 +532,9 @@ chapter.glue(
 # year; the paper finds about 18%. The first stage has an adjusted $R^2$ of {glue:text}`full_r2` in
 # its full form and {glue:text}`reduced_r2` in its reduced one; the paper's are about 0.34 and 0.30.
 # In the nonlinear model {eq}`eq-bend` the slope is {glue:text}`slope`, and the addition below the
-# median is {glue:text}`bend`; the paper's are about 0.83 and −0.11.
+# median is {glue:text}`bend`; the paper's are about 0.83 and −0.11. Only a negative addition says
+# that bad years fade faster, and [Exercise #](#exercise-2) shows how a positive one can arise with
+# no asymmetry at all.
 #
 # ## Where we depart from the paper
 #

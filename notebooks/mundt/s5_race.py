@@ -118,9 +118,10 @@ single, pooled = list(losses.columns[:5]), list(losses.columns[5:])
 y = roa.to_numpy()
 by_hand = abs(y[window - 1 + horizon :] - y[window - 1 : -horizon]).mean()
 assert np.isclose(by_hand, mae.at[horizon, "RW"])
+real_or_not = "simulated" if panel.origin == "simulated" else "real"
 chapter.table(
     mae.T.add_prefix("h = "),
-    caption="Mean absolute error, on the data in the box",
+    caption=f"Mean absolute error on the {real_or_not} firms",
     digits=4,
 )
 
@@ -341,7 +342,8 @@ def verdicts(names):
 
 one_firm, all_firms = verdicts(single), verdicts(pooled)
 chapter.table(
-    one_firm.loc["MCS p-value"].rename_axis("Horizon"), caption="MCS p-values"
+    one_firm.loc["MCS p-value"].rename_axis("Horizon"),
+    caption=f"MCS p-values on the {real_or_not} firms",
 )
 
 # %% tags=["hide-input"]
@@ -548,7 +550,7 @@ chapter.glue(
 )
 
 # %% [markdown]
-# Without those firms, ARMA by moments trails all of AMIK TS, OU TS and the random walk
+# Without those firms, ARMA by moments trails AMIK TS, OU TS and the random walk
 # {glue:text}`arma_last`, and ARIMA does so {glue:text}`arima_last`. What remains of the gap is a
 # matter of percentages, not of orders of magnitude. The comparison is not one that a forecaster
 # could have made, since it takes the whole sample to know which firms to drop.
@@ -602,8 +604,8 @@ chapter.glue(
 
 # %% [markdown]
 # In that world the best model at the longest horizon is {glue:text}`other_winner`, and AMIK CS
-# comes in at number {glue:text}`other_rank`. It {glue:text}`other_walk` the random walk there. Any
-# forecast that leans towards a sensible centre will tend to beat the random walk on a
+# is number {glue:text}`other_rank` of the ten. AMIK CS {glue:text}`other_walk` the random walk
+# there. Any forecast that leans towards a sensible centre will tend to beat the random walk on a
 # mean-reverting series, so such a victory says little about ergodicity. The evidence that counts is
 # the margin over the TS models and PAM, which give each firm a level of its own. PAM has help in
 # the simulation, where we built market values to carry news of each firm's mean.

@@ -11,7 +11,7 @@
 #
 # **If a signal really did predict returns, would a forecaster ever profit from it?** Only in the
 # gap between learning of it and everyone else doing so. In the small market simulated here, the
-# signal is worth most while the evidence for it is weakest, and over the whole sample a
+# signal is worth most before the evidence for it is convincing, and over the whole sample a
 # regression that chases it has an {term}`out-of-sample R²` of {glue:text}`rolling_r2`. The argument
 # is that of {cite:t}`timmermann2008`.
 #

@@ -245,7 +245,7 @@ print(pd.DataFrame([truth, w], ["True", "Estimated"], names).round(2))
 # %% [markdown]
 # The method only walks downhill, and on returns the loss has many valleys. For a **full fit** we
 # therefore start each month from last month's estimate and from {glue:text}`starts`, take up to
-# {glue:text}`iterations` steps from each, and keep the best. The STAR models are fitted so.
+# {glue:text}`iterations` steps from each, and keep the best. That is how we fit the STAR models.
 #
 # The networks have fourteen or fifteen parameters, and we fit them by **early stopping**. Each month
 # they start as the least-squares AR(3), with small random hidden units that get no weight, and are
@@ -586,8 +586,12 @@ chapter.glue(stated_miss=misses.iloc[-1], best_month=misses.idxmin().strftime("%
 # | Recursive windows start in January 1950 | December 1959 | 408 months | The same | The other portfolios, and the adaptive rule's benchmark |
 # | The [sign tests](s3c_tests.py) use the three-month bill yield | The one-month bill's return | 4 rates | The four simple models | The other seven forecasts |
 #
-# We count an RMSE as reproduced within 0.2, a little over 1% of the market's. The figure shows every
-# judged cell of the paper's Tables 1 to 3.
+# The three searches were separate, so the notes under this part's tables add them up: 17 + 408 + 4
+# = 429 readings. The smaller choices listed at the end of the chapter are not in that count, since
+# both scores share them.
+#
+# We count an RMSE as reproduced within 0.2, a little over 1% of the
+# market's. The figure shows every judged cell of the paper's Tables 1 to 3.
 
 # %% tags=["hide-input"]
 design = (start, since, str(y.index[-1]), factor_end, window, early_stop, rules)
@@ -715,7 +719,8 @@ chapter.glue(
 # %% [markdown] tags=["solution"]
 # The median resists outliers, but squared error rewards forecasts of the mean, and the two differ
 # when returns are skewed. Our second rule shrinks the mean halfway to zero. That accepts some bias
-# in return for less noise, which pays only if the true mean is small, as SMB's is.
+# in return for less noise, which can pay only if the true mean is small. Even for SMB, whose mean
+# is the smallest, it makes almost no difference.
 
 # %% tags=["solution"]
 entrants = {

@@ -157,7 +157,7 @@ chapter.glue(
 # The factor model is ahead in {glue:text}`factor_in` of the months inside the paper's pockets and
 # {glue:text}`factor_out` of those outside. For the network the shares are {glue:text}`net_in` and
 # {glue:text}`net_out`; its path depends on the optimiser, so there is less reason to expect the
-# paper's.
+# paper's pockets.
 #
 # Be careful with the smooth hills. Neighbouring points share all but one of their months, so one
 # good month lifts the line for years. Any moving average of noise looks like this.
@@ -199,8 +199,8 @@ chapter.table(pd.DataFrame(rows), caption="The two-sided fluctuation test", digi
 chapter.glue(naive=f"{rows['μ = 0.1']['Share of paths that cross ±1.96']:.0%}")
 
 # %% [markdown]
-# With a window of a tenth of the sample, two equally good forecasts produce a "significant" spell
-# by the ordinary standard in {glue:text}`naive` of the simulations.
+# With a span of a tenth of the sample, two equally good forecasts produce a "significant" spell by
+# the ordinary standard in {glue:text}`naive` of the simulations.
 #
 # ## A good spell seldom passes the test
 #

@@ -10,11 +10,11 @@
 # # Real differences, and the right direction
 #
 # **Are the gaps between the forecasters more than luck, and can any of them at least call the
-# market's direction?** The data are better at exposing bad forecasts than at finding good ones: of
-# {glue:text}`rivals` rivals to the prevailing mean, {glue:text}`worse` are significantly less accurate
-# and {glue:text}`better` significantly more. Yet {glue:text}`callers` of {glue:text}`forecasts`
-# forecasts get the sign right significantly more often than chance. Both tests follow
-# {cite:t}`timmermann2008`.
+# market's direction?** The data are better at exposing bad forecasts than at finding good ones: in
+# {glue:text}`rivals` comparisons with the prevailing mean on three portfolios, the rival is
+# significantly less accurate in {glue:text}`worse` and significantly more in {glue:text}`better`.
+# Yet {glue:text}`callers` of {glue:text}`forecasts` forecasts get the sign right significantly more
+# often than chance. Both tests follow {cite:t}`timmermann2008`.
 #
 # :::{admonition} Data
 # {glue:text}`data`
@@ -76,8 +76,9 @@ thin = chapter.pick(thin, quick=4, book=1, paper=1)
 # t = \frac{\bar d}{\sqrt{\hat\sigma^2 / P}},
 # $$ (eq-unconditional)
 #
-# where $\hat\sigma^2$ is the {term}`long-run variance` of {cite:t}`neweywest1987`. We apply it to the
-# eleven forecasters of [Chapter #](s3a_forecasters.py), on all three portfolios.
+# where $P$ is the number of forecasts and $\hat\sigma^2$ is the {term}`long-run variance` of
+# {cite:t}`neweywest1987`. We apply it to the eleven forecasters of [Chapter #](s3a_forecasters.py),
+# on all three portfolios.
 
 # %%
 market = load_market_returns(data_dir=data_dir, covering=end)

@@ -83,10 +83,10 @@ spans, hurdles = as_list(spans, int), as_list(hurdles, float)
 # | Roll the window | Drop old data | So must the length |
 # | Combine | Average models that fail at different times | Bad models get a vote |
 #
-# Its own proposal puts a switch on the last. Picking the best model is too noisy, so the
-# nine models of [Chapter #](s3a_forecasters.py) serve only as sensors. Each month, look at their
-# {term}`out-of-sample R²` over a **span** of the last $m$ months, [equation (#)](s3b_pockets.py#eq-moving), and
-# ask two questions.
+# The paper's own proposal adds a switch to the last of these. Picking the best model is too noisy,
+# so the nine models of [Chapter #](s3a_forecasters.py) serve only as sensors. Each month, look at
+# their {term}`out-of-sample R²` over a **span** of the last $m$ months,
+# [equation (#)](s3b_pockets.py#eq-moving), and ask two questions.
 #
 # 1. Did *any* model exceed a hurdle $R^2_{\min}$?
 # 2. Did the *average* of the models exceed zero?
@@ -204,7 +204,7 @@ print(table.loc[spans[0]].iloc[:, 2:].round(3))
 # :::{warning}
 # "Significant" here means better than the same rule fed with the impostors of {eq}`eq-impostors`,
 # which is not the same as
-# better than the mean. In the paper's table {glue:text}`paper_above` of the critical values lie
+# better than the mean. In the paper's results, {glue:text}`paper_above` of the critical values lie
 # *above* the mean's RMSE, and in {glue:text}`paper_hollow` settings the rule is significant
 # although it lost to the mean.
 # :::
@@ -344,8 +344,8 @@ chapter.glue(
 #
 # The paper's RMSEs imply that the last term averaged {glue:text}`their_spread` in the years to 1999,
 # in annual units. Ours is {glue:text}`our_spread`. So its models differed more from one another
-# without being less accurate. We do not know why. No way of fitting the networks that was tried
-# brings the gain back, so they do not explain it.
+# without being less accurate. We do not know why. The gain is missing whether the networks stop
+# early or are fitted fully, so they do not explain it.
 #
 # We chose the four tame models after seeing the others fail, so their line is a diagnosis and not a
 # test. It shows how easily a gain of the paper's size is made or lost by the choice of pool.
@@ -487,8 +487,8 @@ chapter.glue(
 )
 
 # %% [markdown]
-# For the setting in the figure, the {term}`Diebold-Mariano test` on the new years gives
-# {glue:text}`later_t` with all the models and {glue:text}`later_tame_t` with the tame four.
+# For the setting in the figure, the {term}`Diebold-Mariano test` on the new years gives a t-ratio
+# of {glue:text}`later_t` with all the models and {glue:text}`later_tame_t` with the tame four.
 # {glue:text}`later_verdict` is significant evidence that the rule works.
 #
 # The paper closes on the thought that clear evidence of predictability is the beginning of its
