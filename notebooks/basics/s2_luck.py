@@ -246,7 +246,7 @@ print(f"Allowing for it:       DM = {careful:.2f}")
 
 # %% [markdown]
 # This is the t-statistic from regressing $d_t$ on a constant with Newey-West standard errors, so any
-# regression package can run the test. In the library, you give the horizon. It also shrinks the
+# regression package can run the test. The library sets the lags from the horizon. It also shrinks the
 # statistic a little, as {cite:t}`harvey1997` advise for small samples.
 
 # %%

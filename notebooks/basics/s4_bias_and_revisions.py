@@ -52,8 +52,8 @@ if last_year < 2015:
 # $$ (eq-efficiency)
 #
 # Efficiency says that $\alpha$ and $\beta$ are both zero. We use the Bank's forecasts of inflation from
-# [Chapter #](s3_bank_of_england.py), and add those of GDP growth, also over four quarters. Growth stops
-# in {glue:text}`last_year`, since the pandemic's swings would drown everything else.
+# [Chapter #](s3_bank_of_england.py), and add those of GDP growth, also over four quarters. We end the
+# growth sample in {glue:text}`last_year`, since the pandemic's swings would drown everything else.
 
 # %%
 from outofsample.datasets.embedded import load_embedded
@@ -273,8 +273,9 @@ chapter.figure(
 )
 
 # %% [markdown]
-# Inflation is hardly revised. Growth is revised by more than the Bank's whole error at short horizons,
-# so the choice of vintage changes its score. Does it also change the race with the autoregression?
+# Inflation is hardly revised. Revisions to growth are larger than the gap between the Bank's nowcast
+# and the first figure, so the choice of vintage changes its score.
+# Does it also change the race with the autoregression?
 
 # %%
 scores = {}

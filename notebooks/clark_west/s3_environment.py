@@ -58,7 +58,7 @@ chapter.data(
 # The models are {term}`nested`, and the null hypothesis is $\gamma = 0$. With their true
 # coefficients the two models then make the same forecasts and have the same mean squared prediction
 # error ({term}`MSPE`). Under the alternative, $\gamma \ne 0$, model 2 has the smaller one. It can
-# never have the larger, which is why every test here is one-sided.
+# never have the larger, which is why a test of the two MSPEs is one-sided.
 #
 # ## Three ways to replay history
 #
@@ -92,7 +92,7 @@ chapter.figure(
 #
 # We simulate GDP growth that depends only on its own last value, an AR(1), and let the large model
 # add four lags of an index that is in truth useless. Written out, the rolling scheme is one
-# regression a forecast:
+# regression for each forecast:
 
 # %%
 from outofsample.models.least_squares import lag_table
@@ -122,7 +122,7 @@ chapter.table(found.head(3).rename_axis("Date"), caption="The first three foreca
 # regressions in [Chapter #](s6a_size.py) a matter of seconds.
 #
 # For a {term}`horizon` of $h$ periods we make a {term}`direct forecast`: regress $y_{t+h}$ on what
-# is known at $t$. At the {term}`origin` the last $h - 1$ regressors do not yet have their outcomes,
+# is known at $t$. At the {term}`origin` the last $h - 1$ observations do not yet have their outcomes,
 # so they must be left out of the regression. `horizon=h` takes care of that.
 #
 # ## A gain is information less noise
@@ -133,9 +133,10 @@ chapter.table(found.head(3).rename_axis("Date"), caption="The first three foreca
 # e_1^2 - e_2^2 = \underbrace{2\,e_1\,g}_{\text{information}} - \underbrace{g^2}_{\text{noise}} .
 # $$ (eq-split)
 #
-# The first term is positive when the large model leans the way that the small one turns out to have
-# erred. Under the null nothing known in advance is correlated with the true error, so this term
-# averages about zero. The second is a cost whatever happens. MSPE-normal tests the average of both
+# The first term is positive when the large model moves the forecast in the direction of the
+# outcome. Under the null nothing known in advance is correlated with the true error, so this term
+# averages about zero over many samples, though luck moves it in any one. The second is a cost
+# whatever happens. MSPE-normal tests the average of both
 # terms of {eq}`eq-split`. MSPE-adjusted, from [Chapter #](s2_mspe_adjusted.py), drops the second.
 
 # %%

@@ -231,7 +231,7 @@ chapter.glue(
 )
 
 # %% [markdown]
-# The paper counts 4 violations of the first line, all rolling, and 15 of the third, 14 of them
+# The paper counts 4 violations of the table's first row, all rolling, and 15 of the third, 14 of them
 # rolling. Our count is {glue:text}`any` in all, with {glue:text}`clear` beyond what simulation
 # error could explain. The figure shows why such counts are fragile: with many regressors the true
 # size is so near 10% that noise decides on which side it falls.
@@ -289,7 +289,7 @@ chapter.glue(
 # does. The paper adds a second argument for the rolling scheme: if $R$ stays fixed while $P$
 # grows, the gap never shrinks and the ordinary central limit theorem applies again
 # {cite:p}`giacominiwhite2006`. That is why the rolling lines in the figure turn back towards 10%.
-# The paper adds a caution: with $R$ fixed, the mean of $e_1 g$ need not be exactly zero even under
+# There is a catch: with $R$ fixed, the mean of $e_1 g$ need not be exactly zero even under
 # the null, and a long enough record will detect the difference.
 #
 # ## Where we depart from the paper

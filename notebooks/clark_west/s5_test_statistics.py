@@ -145,7 +145,7 @@ print(
 )
 
 # %% [markdown]
-# CCS is two-sided, and $z$ is not demeaned. Both will cost it {term}`power`.
+# CCS is two-sided, and uses $z$ without subtracting its mean. Both will cost it {term}`power`.
 #
 # ## The limit gives sharper critical values
 #

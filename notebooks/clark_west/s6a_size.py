@@ -178,7 +178,7 @@ figure.legend(
 )
 chapter.figure(
     figure,
-    caption="The size of each test in every design, with a useless predictor. The ideal is the dashed line.",
+    caption="The size of each 10% test in every simulated design, with a useless predictor. The ideal is the dashed line.",
     name="sizes",
     alt="MSPE-normal is bunched near zero, MSPE-adjusted lies mostly between 5 and 10 percent, "
     "the bootstrap is near 10, and CCS and the simulated limit are mostly above it. Our points "

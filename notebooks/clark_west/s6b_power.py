@@ -289,8 +289,8 @@ print(f"R² = {explained / (explained + system.variance):.4f}")
 # so one block was presumably copied over the other. We judge them as printed; the window matters
 # so little here that the copy can pass.
 #
-# In this build {glue:text}`tally`. The rows of the simulated limit hold {glue:text}`limit` of the
-# misses. As in [Chapter #](s6a_size.py), all samples share its critical values, and the tolerance
+# In this build {glue:text}`tally`. The rows of the simulated limit miss in {glue:text}`limit` of
+# their cells. As in [Chapter #](s6a_size.py), all samples share its critical values, and the tolerance
 # leaves out their error. The rows with a dagger use {term}`warp speed`.
 #
 # ## Takeaways

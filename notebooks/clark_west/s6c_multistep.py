@@ -303,7 +303,9 @@ chapter.table(
 chapter.glue(closest=distance.idxmin())
 
 # %% [markdown]
-# The closest to the paper in this run is "{glue:text}`closest`". Neighbouring lag lengths are hard
+# These are fresh samples, so the rates differ a little from those in the figure. The last column is
+# each row's mean distance from the paper's, and the closest is "{glue:text}`closest`".
+# Neighbouring lag lengths are hard
 # to tell apart, so this narrows the choice down without identifying it. Prewhitening is another
 # matter: it recovers the variance that Newey-West leaves out, and so removes the excess of false
 # alarms.
@@ -312,8 +314,9 @@ chapter.glue(closest=distance.idxmin())
 #
 # **The lag length was chosen for its fit**, among the four estimators above and on that one row;
 # the rest of the paper's table is the check. With it, {glue:text}`tally`. With the textbook's
-# $h - 1$ lags, {glue:text}`stated`. The rows of {term}`CCS` with its chi-squared critical value
-# hold {glue:text}`ccs` of the misses. It is the test most sensitive to the variance estimator, and
+# $h - 1$ lags, {glue:text}`stated`. With our lag length, {term}`CCS` with its chi-squared
+# critical value misses in {glue:text}`ccs` of its cells.
+# It is the test most sensitive to the variance estimator, and
 # ours rejects more often than the paper's.
 #
 # We also assume that the target is the year's total, rather

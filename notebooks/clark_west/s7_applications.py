@@ -12,7 +12,8 @@
 # **Does the dividend-price ratio forecast stock returns, and does an index of economic activity
 # forecast GDP growth?** With the unadjusted test and the normal table, the paper finds no evidence
 # for either; after the adjustment it finds clear evidence for GDP and little for returns.
-# {glue:text}`on_what`, the adjusted test at 5% {glue:text}`verdict`.
+# {glue:text}`on_what`, the adjusted test, with the normal table at 5%,
+# {glue:text}`verdict`.
 #
 # The two races are those of {cite:t}`clarkwest2007`.
 #
@@ -340,7 +341,8 @@ chapter.claim(
 # {glue:text}`gdp_share` for GDP.
 #
 # Is all of that estimation noise? By the rule of [Exercise #](s2_mspe_adjusted.py#exercise-1), each
-# useless slope costs about $1/R$, or {glue:text}`gdp_noise` for the index's lags together. The rest
+# useless slope costs about $1/R$ of the MSPE, or {glue:text}`gdp_noise` for the index's lags together.
+# The rest
 # is there because the index's fitted slopes are far from zero, and move the forecast a long way. As
 # [Chapter #](s3_environment.py) warned, the adjusted MSPE is a device for testing, and not the
 # accuracy that the model would have had with known coefficients.

@@ -170,7 +170,7 @@ chapter.glue(
 #
 # ## Two statistics that need no split
 #
-# {cite:t}`kolev2017` leave out only the first and last 5% of the sample, and reduce the
+# {cite:t}`kolev2017` leave out only the first and last 5% of the sample (the **trim**), and reduce the
 # curve of {eq}`eq-split` to
 #
 # $$
@@ -316,8 +316,8 @@ chapter.glue(tally=chapter.tally())
 # - **Three series are not the authors'.** Turnover has been withdrawn from the sentiment workbook;
 #   it is used if your file has a column `turn`. The equity share is now published only as a
 #   twelve-month average, far smoother than the paper's monthly series, so we show it but never
-#   judge it. Stock variance has been revised; we judge it, and it accounts for many of the ≠ marks
-#   in this part.
+#   judge it. Stock variance has been revised; on the workbooks we judge it, and it accounts for many
+#   of the ≠ marks in this part.
 # - **Unstated choices.** The premium is a simple return, not a log return. Months with no
 #   IPO have a first-day return of zero. Both readings match the table.
 # - **P-values** count the data as one more sample, $(1 + \text{count})/(1 + B)$, so they are never

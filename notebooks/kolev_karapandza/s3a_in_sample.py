@@ -145,7 +145,7 @@ chapter.glue(positive=f"{np.mean(beta_hat > 0):.0%}")
 #
 # If we could observe $w_t$, we would add it to the regression. What remained, $v_t$, would be
 # unrelated to the predictor at every date, and the bias would be gone. {cite:t}`amihudhurvich2004`
-# build a stand-in for it in three steps.
+# estimate $w_t$ in three steps.
 #
 # 1. Correct the persistence:
 #    $\hat\rho^c = \hat\rho + (1 + 3\hat\rho)/T + 3(1 + 3\hat\rho)/T^2$.
@@ -296,7 +296,7 @@ chapter.glue(
 # - Check the root and the shocks' correlation first. If either is far from one in size, least squares
 #   will do.
 # - The correction adds one regressor, and {eq}`eq-corrected` widens the standard error to match.
-# - Even a significant predictor explains only about a hundredth of a month's return.
+# - Even a significant predictor explains only about a hundredth of the variance of monthly returns.
 #
 # ## Exercises
 #

@@ -196,8 +196,8 @@ chapter.glue(
 # In the figure, the mean test is significant at 5% for {glue:text}`passed`. The old quarrel between
 # in-sample and out-of-sample evidence largely goes away once no split is singled out.
 #
-# The mean test does give the larger p-value for {glue:text}`weaker` of the {glue:text}`count`
-# predictors. Some of that is lost {term}`power`, since early forecasts use little of the data
+# The mean test does give a larger p-value than the in-sample test for {glue:text}`weaker` of the
+# {glue:text}`count` predictors. Some of that is lost {term}`power`, since early forecasts use little of the data
 # {cite:p}`inouekilian2004`. Some is an unequal contest: the in-sample p-value has been halved after
 # seeing the sign of the slope, whereas the forecasts had to learn the sign.
 #
@@ -289,7 +289,8 @@ chapter.glue(
 #
 # The premium begins decades before some predictors do. The regression can use only the months that
 # have both, but the historical mean could use every return on record. The paper does not say which
-# it uses, and there are three ways to proceed.
+# it uses, and there are three ways to proceed. We call a bootstrap **mirrored** if it gives the
+# benchmark the same longer history that it has in the data, as `"full"` does.
 #
 # | `history` | The benchmark in the data | The benchmark in the bootstrap |
 # |---|---|---|

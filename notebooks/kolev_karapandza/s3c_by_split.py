@@ -67,7 +67,8 @@ print("The dividend-price ratio, at every tenth year's split")
 print(curves["dp"][["r_squared", "statistic", "pvalue"]].iloc[::120].round(3))
 
 # %% [markdown]
-# Any one row is an ordinary out-of-sample study. We check the middle one by doing that study.
+# Any one row is an ordinary out-of-sample study. We check the middle split of the sample by doing that
+# study.
 
 # %%
 split = curves["dp"].index[len(curves["dp"]) // 2]
@@ -196,8 +197,8 @@ chapter.glue(
 # ### Valuation ratios
 #
 # The ratios with a price in the denominator are close to being one series, so their agreement is
-# one piece of evidence and not several. Look for stretches that are shaded on the right but not on
-# the left: there the signal was detectable, but too weak to pay for estimating it.
+# one piece of evidence and not several. A stretch that is shaded on the left alone is a gain that could
+# be luck. One shaded on the right alone is a signal too weak to pay for estimating it.
 
 
 # %% tags=["hide-input"]

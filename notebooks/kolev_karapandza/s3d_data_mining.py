@@ -298,7 +298,7 @@ chapter.glue(
 #
 # The paper's Table 5 has the four tests and their null percentiles. The two means, and their p-values,
 # average over series that we lack, so they are not judged. Their percentiles hardly depend on any one
-# series, and are. In this build {glue:text}`tally`.
+# series, so on the workbooks we do judge those. In this build {glue:text}`tally`.
 
 
 # %% tags=["hide-input"]

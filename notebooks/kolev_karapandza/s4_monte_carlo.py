@@ -147,7 +147,7 @@ for name, outcome in [("Useless", under_null), ("Working", under_alternative)]:
     )
 
 # %% [markdown]
-# Every number in this chapter is simulated, so a replication means agreement within three standard
+# Every number in this chapter is simulated, so we ask for agreement within three standard
 # errors of the difference between our simulation and the paper's. With the paper's 300 paths that is
 # a wide margin: about five points on a rejection rate of 5%.
 

@@ -57,8 +57,8 @@ reps = chapter.pick(reps, quick=1999, book=9999, paper=9999)
 # data, so the forecasts from then on are out of sample for the researchers as well as for the
 # regression. For this one date, a single split is the right test.
 #
-# We use the newest {term}`vintage` in the data folder, and keep the predictors that have at least two years
-# of new data. The regressions still learn from the whole past.
+# We use the newest {term}`vintage` at hand, and keep the predictors that have at least two years of new
+# data. The regressions still learn from the whole past.
 
 # %%
 split = pd.Period(end, "M") + 1
@@ -188,7 +188,7 @@ chapter.glue(
 # ## The group, brought up to date
 #
 # The pooled tests of [Chapter #](s3d_data_mining.py) can use the new months too.
-# Both columns below use the same vintage, so they differ only by the added months. The old
+# Both halves of the table use the same vintage, so they differ only by the added months. The old
 # sample's figures need not be that chapter's, because the publishers revise and extend their series.
 
 # %% tags=["hide-input"]
