@@ -238,7 +238,7 @@ chapter.claim(
     "Earnings are correlated with the predictors, in the directions that the paper reports.",
     same >= 0.75 * compared if real else None,
     evidence=f"The balance has the paper's sign in {same} of {compared} cases, and we ask for "
-    "three quarters. Neighbouring lags overlap, so the cases are not independent."
+    "at least 75%. Neighbouring lags overlap, so the cases are not independent."
     + second
     if real
     else "Simulated firms show only the correlations that we built into them.",

@@ -576,9 +576,9 @@ chapter.glue(stated_miss=misses.iloc[-1], best_month=misses.idxmin().strftime("%
 #
 # ## Most of the published figures come back, with help
 #
-# We chose three things in this part *because* they fit the paper's numbers. Such a match is weaker
+# We made three main choices in this part *because* they fit the paper's numbers. Such a match is weaker
 # evidence than one that follows from the text alone, so every table is also scored **as stated**,
-# which takes the plainest reading wherever the paper is silent.
+# which takes the plainest reading of those three.
 #
 # | The fitted reading | As stated | Tried | Chosen on | Then checked on |
 # |---|---|---|---|---|
@@ -588,7 +588,8 @@ chapter.glue(stated_miss=misses.iloc[-1], best_month=misses.idxmin().strftime("%
 #
 # The three searches were separate, so the notes under this part's tables add them up: 17 + 408 + 4
 # = 429 readings. The smaller choices listed at the end of the chapter are not in that count, since
-# both scores share them.
+# both scores share them. Some of those were also chosen for their fit, so even the score as
+# stated is a little generous.
 #
 # We count an RMSE as reproduced within 0.2, a little over 1% of the
 # market's. The figure shows every judged cell of the paper's Tables 1 to 3.

@@ -442,8 +442,8 @@ chapter.claim(
     and passed["1990s"] < min(passed["1970s"], passed["1980s"])
     if as_in_paper
     else None,
-    evidence=f"Of {count} forecasts, {passed[whole]} are significant at 5% over the whole sample: "
-    f"{passed['1970s']} in the 1970s, {passed['1980s']} in the 1980s and {passed['1990s']} in the 1990s{caveat}",
+    evidence=f"Of {count} forecasts, {passed[whole]} are significant at 5% over the whole sample. "
+    f"Taken by decade, {passed['1970s']} are in the 1970s, {passed['1980s']} in the 1980s and {passed['1990s']} in the 1990s{caveat}",
 )
 market_only = "Value-weighted", recursive["Value-weighted"][["Prevailing mean"]]
 cells = chapter.cells()

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from statsmodels.stats.diagnostic import pesaran_timmermann as reference
+from statsmodels.stats import diagnostic
 
 import outofsample as oos
 
@@ -20,10 +20,13 @@ def test_statistic_is_the_1992_formula(seed, unit):
     assert oos.pesaran_timmermann(unit * y, unit * f).statistic == pytest.approx(expected)
 
 
+@pytest.mark.skipif(
+    not hasattr(diagnostic, "pesaran_timmermann"), reason="statsmodels has it from version 0.15"
+)
 def test_agrees_with_statsmodels_to_order_one_over_n(rng):
     y, noise = rng.normal(size=(2, 1000))
     ours = oos.pesaran_timmermann(y, 0.1 * y + noise)
-    theirs = reference(y, 0.1 * y + noise, alternative="larger")
+    theirs = diagnostic.pesaran_timmermann(y, 0.1 * y + noise, alternative="larger")
     assert ours.statistic == pytest.approx(theirs.statistic, rel=1e-3)
     assert ours.pvalue == pytest.approx(theirs.pvalue, rel=0.02)
 

@@ -103,7 +103,7 @@ def test_a_build_without_the_data_labels_the_record_and_does_not_count_it(book):
     captions = [caption.text for caption in chapter.select(".oos-figcaption")]
     assert captions[1].startswith("Recorded, not computed in this build: real sec; book")
     assert "Recorded result: firms" in chapter.text and "0.667" in chapter.text
-    assert "Recorded on real data: confirmed" in chapter.select_one("#claim").text
+    assert "Recorded with all the data: confirmed" in chapter.select_one("#claim").text
     assert [badge.text for badge in scores.select(".oos-verdict")] == ["untestable", "confirmed"]
     numbers = [cell.text for cell in scores.select(".oos-counts tbody td")]
     assert numbers == ["1", "0", "–", "–", "–", "1", "0", "1", "0"]

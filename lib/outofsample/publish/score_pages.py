@@ -80,7 +80,7 @@ def _bars(rows: list[tuple[str, _Counts, _Counts]]) -> str:
     fitted = any(n["stated"] != n["reproduced"] for _, *both in rows for n in both)
     recorded = any(past["judged"] for *_, past in rows)
     names = ["Judged", *(["As stated", "As fitted"] if fitted else ["Ours"]), "Trivial"]
-    groups = ["This build", *["Recorded on real data"] * recorded]
+    groups = ["This build", *["Recorded with all the data"] * recorded]
     top = "".join(f'<th scope="colgroup" colspan="{len(names)}">{name}</th>' for name in groups)
     head = f'<tr><td colspan="2"></td>{top}</tr><tr><td></td>'
     head += f"{_headings('Cells', *names * len(groups))}</tr>"
@@ -215,7 +215,7 @@ def _claims(claims: Iterable[Claim], titles: Mapping[str, str], root: str) -> st
                 f"<small>{html.escape(evidence)}</small></th><td>{_badge(claim.verdict)}</td>"
                 f"<td>{_badge(then['verdict']) if then else '–'}</td></tr>"
             )
-    names = "The paper's claim, and our evidence", "This build", "Recorded on real data"
+    names = "The paper's claim, and our evidence", "This build", "Recorded with all the data"
     return _frame(f"<tr>{_headings(*names)}</tr>", rows, "oos-claims") if rows else ""
 
 

@@ -282,7 +282,7 @@ class Chapter:
         lines = [("The paper claims:", claim), (f"{verdict.capitalize()}.", evidence)]
         past = _recorded.claims(self.paper).get(claim) if holds is None else None
         if past and past["verdict"] != verdict:
-            lines.append((f"Recorded on real data: {past['verdict']}.", past["evidence"]))
+            lines.append((f"Recorded with all the data: {past['verdict']}.", past["evidence"]))
         body = "".join(f"<p><b>{html.escape(a)}</b> {html.escape(b)}</p>" for a, b in lines)
         style = f"oos-claim {verdict.split()[0]} tex2jax_ignore mathjax_ignore"
         page = f'<div class="{style}" id="{anchor}">{body}</div>'
