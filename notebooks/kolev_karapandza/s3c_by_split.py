@@ -156,7 +156,7 @@ chapter.claim(
     "The choice of split can decide whether a predictor is significant.",
     either > always,
     evidence=f"At 5%, {either} of {len(share)} {'stand-in ' * data.embedded}predictors are significant "
-    f"at some splits and not at others, and {always or 'none'} at all of them",
+    f"at some splits and not at others, and {always or 'none'} at every split",
 )
 chapter.glue(
     count=len(share),

@@ -25,7 +25,9 @@ def footer(judge: _Judge, cells: list[_Cell], rules: list[str], note: str) -> st
     notes = [note, "Ours above, the paper's below." if cells else "", tally(cells) + "."]
     if stated := [cell.stated for cell in cells if cell.stated]:
         passed = stated.count(_REPRODUCED)
-        notes.append(f"That is with a fitted reading; as the paper states it, {passed:,}.")
+        same = passed == sum(cell.verdict == _REPRODUCED for cell in cells)
+        count = "the count is the same" if same else f"{passed:,}"
+        notes.append(f"That is with a fitted reading; as the paper states it, {count}.")
     if judge.trivial and (easy := [cell.trivial for cell in cells if cell.trivial]):
         score = f"{easy.count(_REPRODUCED):,} of {len(easy):,}"
         notes.append(f"A trivial answer, {judge.trivial.rule}, passes {score}.")
