@@ -53,9 +53,12 @@ def test_one_step_diebold_mariano_is_a_paired_t_test(trio, loss, cost, ours, the
 
 @pytest.mark.parametrize("small_sample", [True, False])
 def test_multistep_diebold_mariano_agrees_with_statsmodels(trio, small_sample):
-    from statsmodels.tsa.stattools import diebold_mariano_test
+    from statsmodels.tsa import stattools
 
-    expected = diebold_mariano_test(*trio, lags=6, harvey_adj=small_sample, horizon=4)
+    if not hasattr(stattools, "diebold_mariano_test"):
+        pytest.skip("statsmodels has this test from version 0.15")
+
+    expected = stattools.diebold_mariano_test(*trio, lags=6, harvey_adj=small_sample, horizon=4)
     result = oos.diebold_mariano(*trio, horizon=4, small_sample=small_sample)
     assert (result.statistic, result.pvalue) == pytest.approx((expected.statistic, expected.pvalue))
 

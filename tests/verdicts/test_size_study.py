@@ -47,11 +47,11 @@ def test_the_robust_verdict_holds_its_size(study, group):
 
 
 def test_it_finds_real_gains_where_the_classic_one_finds_false_ones(study):
-    name = "500 persistent losses"
+    name = "500 series by 6, 30% shared"
     draw = study["designs"][name]
     false = study["pvalues"](name, draw, SAMPLES, seed=1)[..., 0] <= 0.05
     real = study["pvalues"](name, draw, SAMPLES, study["effect_for"](name, draw), seed=1)
-    assert false[:, 0].mean() > 0.1 and np.mean(real[:, 1, 0] <= 0.05) > 0.5
+    assert false[:, 0].mean() > 0.2 and np.mean(real[:, 1, 0] <= 0.05) > 0.5
 
 
 def test_the_full_run_meets_the_bounds(recorded):
