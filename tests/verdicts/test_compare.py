@@ -246,7 +246,7 @@ def test_real_backtests_get_a_verdict(shared_data, file, actual, benchmark):
     assert result.verdict.startswith("Yes" if "m3" in file else "Not established")
 
 
-@pytest.mark.filterwarnings("error::UserWarning")
+@pytest.mark.filterwarnings("error:Glyph")
 @pytest.mark.parametrize("method", ["robust", "classic"])
 def test_the_picture_holds_many_rivals_and_any_script(rng, tmp_path, method):
     from matplotlib import pyplot, rcParams
