@@ -89,14 +89,15 @@ for t in range(1, n):
     carry_on = rng.random(reps) > 1 / block_size
     rows[carry_on, t] = (rows[carry_on, t - 1] + 1) % n
 draws = np.array([np.corrcoef(y[r], x[r])[0, 1] for r in rows])
+by_hand = (1 + (draws <= 0).sum()) / (1 + reps)  # the data count as one more draw
 
 result = correlation_test(y, x, reps=reps, block_size=block_size, seed=seed)
 found = result.table.iloc[0]
 assert np.isclose(found["correlation"], np.corrcoef(y, x)[0, 1])
 # The library has its own random numbers, so the p-values agree up to simulation error.
-assert abs(found["pvalue_positive"] - (draws <= 0).mean()) < 3 / np.sqrt(reps)
+assert abs(found["pvalue_positive"] - by_hand) < 3 / np.sqrt(reps)
 print(f"{firm}'s earnings and production: correlation {found['correlation']:.2f}")
-print(f"p-value by hand:        {(draws <= 0).mean():.4f}")
+print(f"p-value by hand:        {by_hand:.4f}")
 print(f"p-value by the library: {found['pvalue_positive']:.4f}")
 
 # %% tags=["hide-input"]

@@ -321,6 +321,7 @@ chapter.table(
     found.drop(columns="RMSE to 2020"),
     caption="Each forecast against the experts",
     digits={"p-value": 3, ...: 2},
+    pvalues=["p-value"],
     note="Ratios below one would favour the forecast in the row. The p-values are two-sided.",
     source=race,
 )

@@ -390,7 +390,9 @@ pvalues = {
     for h, table in [(1, race), (4, yearly)]
     for loss in ("squared", "absolute")
 }
-chapter.table(pd.DataFrame(pvalues), caption="p-values against each benchmark")
+chapter.table(
+    pd.DataFrame(pvalues), caption="p-values against each benchmark", pvalues=True
+)
 
 # %% [markdown]
 # **2.** Suppose that the model's gain over the past year's average, a quarter ahead, is real and just

@@ -353,7 +353,9 @@ print(rmse(calm, names).loc[[0, 2, 4, 8]].round(2))
 # %% tags=["solution"]
 both = {loss: compare(table, "AR", loss=loss) for loss in ("squared", "absolute")}
 shown = pd.concat({k: v[["Gain", "p-value"]] for k, v in both.items()}, axis=1)
-chapter.table(shown.loc[:6], caption="The Bank against the autoregression")
+chapter.table(
+    shown.loc[:6], caption="The Bank against the autoregression", pvalues=["p-value"]
+)
 
 # %% [markdown]
 # **3.** Average the Bank's forecast with the constant 2%. At which horizons does this

@@ -163,7 +163,11 @@ for h in (0, 2, 4, 8):
         "p-value of a = 0, b = 1": float(fit.f_test("Intercept = 0, Bank = 1").pvalue),
     }
 lines = pd.DataFrame(rows).T.rename_axis("Horizon")
-chapter.table(lines, caption="Inflation, regressed on the Bank's forecast")
+chapter.table(
+    lines,
+    caption="Inflation, regressed on the Bank's forecast",
+    pvalues=lines.columns[-1:],
+)
 
 # %% tags=["hide-input"]
 figure, axes = plt.subplots(1, 3, sharex=True, sharey=True, figsize=(7.5, 3))
@@ -331,7 +335,8 @@ for name, table in [("Bank", inflation), ("Random walk", walk)]:
     for h in (4, 8):
         fit = regress("error ~ known", table, h)
         slope, p = fit.params["known"], fit.pvalues["known"]
-        print(f"{name:<12} horizon {h}: slope {slope:+.2f}, p-value {p:.3f}")
+        shown = "below 0.001" if p < 0.001 else f"{p:.3f}"
+        print(f"{name:<12} horizon {h}: slope {slope:+.2f}, p-value {shown}")
 
 # %% [markdown]
 # **2.** Correct the Bank's two-year forecasts of growth for their bias. First add the mean error of the

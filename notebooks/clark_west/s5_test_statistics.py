@@ -262,7 +262,11 @@ chapter.figure(
     "Each p-value is an area to the right of the black line.",
     alt="The bootstrap and limit distributions both lie a little to the left of the normal curve.",
 )
-chapter.table(pd.DataFrame(rows).T, caption="One simulated sample, seven verdicts")
+chapter.table(
+    pd.DataFrame(rows).T,
+    caption="One simulated sample, seven verdicts",
+    pvalues=["p-value"],
+)
 
 # %% [markdown]
 # Three rows share one statistic and differ only in the yardstick. Whether the simulated ones are

@@ -203,7 +203,11 @@ pooled = {
     for sample, tests in [(f"To {end}", then), ("All data", now)]
     for column, field in [("Statistic", "statistic"), ("p-value", "pvalue")]
 }
-chapter.table(pd.DataFrame(pooled), caption="The predictors as a group" + mark)
+chapter.table(
+    pd.DataFrame(pooled),
+    caption="The predictors as a group" + mark,
+    digits={"p-value": 4, ...: 3},
+)
 
 # %% [markdown]
 # ## Takeaways

@@ -214,6 +214,7 @@ beside_paper(
     "Table 9",
     pd.concat([*map(six_tests, others), table_9]),
     "p-values of six tests for normality, year by year",
+    pvalues=True,
     digits=4,
     note=f"With {reps:,} draws, AD, CVM and KUI cannot fall below {1 / (reps + 1):.4f}. {outside}",
 )

@@ -417,6 +417,7 @@ for blow_up in (1, 10, 100, 1_000_000):
 chapter.table(
     pd.DataFrame(rows).T.rename_axis("Largest error"),
     caption="A bad forecast made worse",
+    pvalues=["SPA p-value"],
 )
 
 # %% [markdown]

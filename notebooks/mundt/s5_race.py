@@ -344,12 +344,15 @@ one_firm, all_firms = verdicts(single), verdicts(pooled)
 chapter.table(
     one_firm.loc["MCS p-value"].rename_axis("Horizon"),
     caption=f"MCS p-values on the {real_or_not} firms",
+    pvalues=True,
 )
 
 # %% tags=["hide-input"]
 shown = pd.RangeIndex(1, max(horizon, 6) + 1, name="Horizon")
 rows = pd.MultiIndex.from_product([one_firm.index.unique(0), shown])
-show = partial(chapter.compare, data=source, judged=False, digits=4)
+show = partial(
+    chapter.compare, data=source, judged=False, digits=4, pvalues=["p-value"]
+)
 leads = mae[single].idxmin(axis=1) == "AMIK TS"
 judge(
     "Among models of one firm, the Laplace diffusion has the smallest error from three years ahead.",
@@ -484,6 +487,7 @@ chapter.table(
     pd.concat(found, axis=1),
     caption="The p-values behind the figure",
     digits={"Origins won, %": 0, ...: 3},
+    pvalues=["Panel bootstrap", "Robust"],
     note=labels,
     fold=True,
 )

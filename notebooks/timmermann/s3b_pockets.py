@@ -261,7 +261,7 @@ for name in rolling.columns[1:]:
         ("Was it ever worse?", "p-value"): worse.pvalue,
     }
 verdicts = pd.DataFrame(rows).T
-shape = {"digits": {"p-value": 3, ...: 2}}
+shape = {"digits": {"p-value": 3, ...: 2}, "pvalues": ["p-value"]}
 caption = f"One-sided fluctuation tests against the prevailing mean, {span}-month spans"
 chapter.table(
     verdicts, caption=caption, note=f"Rolling windows. Data: {used}.", **shape

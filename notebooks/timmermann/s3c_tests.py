@@ -274,6 +274,7 @@ for number, name in enumerate(returns, 4):
         caption=f"Giacomini-White p-values: {name} returns",
         tolerance=within(0.1),
         trivial=Trivial("a p-value of zero", 0),
+        pvalues=True,
         note="Rolling windows. Net1 and Net2 have one and two layers, and Best is the previous best.",
     )
 
@@ -312,6 +313,7 @@ chapter.table(
         {name: against_mean.loc[name, list(tests)] for name in returns}, axis=1
     ).rename(columns=tests),
     digits=2,
+    pvalues=True,
     fold=True,
     caption="Three p-values for each rival against the prevailing mean",
     note="Giacomini-White unconditional, Diebold-Mariano with the small-sample correction, "

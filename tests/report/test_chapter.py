@@ -148,3 +148,20 @@ def test_every_published_number_is_in_its_paper(root):
                 plain for plain, percent in forms if plain not in text and percent not in text
             ]
             assert not absent, file
+
+
+def test_a_pvalue_too_small_to_print_is_not_shown_as_zero(shown):
+    frame = pd.DataFrame({"gain": [0.0002, 0.5, 0.5], "p": [0.0007, 0.001, np.nan]})
+    Chapter("demo").table(frame, caption="c", pvalues=["p"])
+    assert "<td>0.000</td><td>&lt;0.001</td>" in shown[-1]
+    assert "<td>0.500</td><td>0.001</td>" in shown[-1] and "<td>–</td>" in shown[-1]
+    chapter = compare([[1.0, 1e-9], [3.0, 9.0]], tolerance=within(0.1), pvalues=["y"])
+    assert "&lt;0.01<br>" in shown[-1] and chapter.cells()["computed"][1] == 1e-9
+
+
+def test_a_column_has_one_alignment(shown):
+    frame = pd.DataFrame({"date": ["1932-08", None], "error": ["1e+13", 0.5]})
+    Chapter("demo").table(frame, caption="c")
+    assert 'class="text">date</th><th scope="col" colspan="1">error' in shown[-1]
+    assert '<td class="text">1932-08</td><td>1e+13</td>' in shown[-1]
+    assert '<td class="text">–</td><td>0.500</td>' in shown[-1]

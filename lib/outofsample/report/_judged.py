@@ -2,7 +2,7 @@
 
 import html
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Collection, Hashable, Mapping
 from typing import Any
 
 import pandas as pd
@@ -51,6 +51,7 @@ def page(
     digits: Any,
     fold: bool | None,
     anchor: str,
+    pvalues: bool | Collection[Hashable] = False,
 ) -> dict[str, str]:
     """The table as HTML and as text, or one line if none of it could be computed."""
     frame, shown = without_dashes(computed, cells)
@@ -61,7 +62,9 @@ def page(
         return {"text/html": text, "text/plain": line}
     if hidden := len(cells) - len(shown):
         note += f" Left out: {hidden:,} of the paper's cells, which these data cannot give."
-    text = table_html(frame, title, digits=digits, note=note, anchor=anchor, cells=shown)
+    text = table_html(
+        frame, title, digits=digits, note=note, anchor=anchor, cells=shown, pvalues=pvalues
+    )
     unjudged = bool(cells) and all(cell.verdict == _OTHER_DATA for cell in cells.values())
     if unjudged if fold is None else fold:
         text = folded(text, title + " (not judged)" * unjudged)

@@ -3,7 +3,7 @@
 import html
 import itertools
 import numbers
-from collections.abc import Hashable, Mapping
+from collections.abc import Collection, Hashable, Mapping
 from typing import Any
 
 import pandas as pd
@@ -28,6 +28,11 @@ def _levels(label: Hashable) -> tuple[Any, ...]:
     return label if isinstance(label, tuple) else (label,)
 
 
+def _is_text(column: pd.Series) -> bool:
+    present = column.dropna()
+    return len(present) > 0 and all(isinstance(value, str) for value in present)
+
+
 def _head(frame: pd.DataFrame) -> str:
     rows, depth = [], frame.columns.nlevels
     for level in range(depth):
@@ -37,19 +42,22 @@ def _head(frame: pd.DataFrame) -> str:
         position = 0
         for label, run in itertools.groupby(labels):
             span = len(list(run))
-            text = level == depth - 1 and all(isinstance(v, str) for v in frame.iloc[:, position])
+            text = level == depth - 1 and _is_text(frame.iloc[:, position])
             style, position = ' class="text"' if text else "", position + span
             row += f'<th scope="col" colspan="{span}"{style}>{html.escape(str(label[-1]))}</th>'
         rows.append(f"<tr>{row}</tr>")
     return "".join(rows)
 
 
-def _body_cell(value: Any, digits: int | None, cell: _Cell | None) -> str:
+def _body_cell(
+    value: Any, digits: int | None, cell: _Cell | None, *, words: bool, pvalue: bool
+) -> str:
     if digits is None:
         digits = len(cell.published.partition(".")[2]) if cell else 3
-    text = html.escape(number_text(value, digits))
+    tiny = pvalue and isinstance(value, numbers.Real) and float(value) < 1 / 10**digits
+    text = html.escape(f"<{1 / 10**digits:.{digits}f}" if tiny else number_text(value, digits))
     if cell is None:
-        return f'<td class="text">{text}</td>' if isinstance(value, str) else f"<td>{text}</td>"
+        return f'<td class="text">{text}</td>' if words else f"<td>{text}</td>"
     text += "†" * bool(cell.marks)
     theirs = f"<br><small>{cell.published.replace('-', '−')}</small>"
     if cell.verdict == _DIFFERS:
@@ -65,10 +73,18 @@ def table_html(
     note: str = "",
     anchor: str = "",
     cells: Mapping[tuple[int, int], _Cell] | None = None,
+    pvalues: bool | Collection[Hashable] = False,
 ) -> str:
     """A frame as a table. Outer levels of a row label become headings over groups of rows."""
     if isinstance(digits, Mapping):
         digits = {...: None, **digits}
+    words = [_is_text(values) for _, values in frame.items()]
+
+    def is_pvalue(row: Hashable, column: Hashable) -> bool:
+        if isinstance(pvalues, bool):
+            return pvalues
+        return any(label in pvalues for label in (*_levels(row), *_levels(column)))
+
     body, group = [], ()
     for i, row in enumerate(frame.index):
         *outer, name = _levels(row)
@@ -78,7 +94,11 @@ def table_html(
             body.append(f'<tr class="group"><th colspan="{frame.shape[1] + 1}">{heading}</th></tr>')
         values = "".join(
             _body_cell(
-                frame.iat[i, j], _for_cell("digits", digits, row, column), (cells or {}).get((i, j))
+                frame.iat[i, j],
+                _for_cell("digits", digits, row, column),
+                (cells or {}).get((i, j)),
+                words=words[j],
+                pvalue=is_pvalue(row, column),
             )
             for j, column in enumerate(frame.columns)
         )

@@ -6,7 +6,7 @@ import io
 import json
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping
 from dataclasses import asdict, fields, replace
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -142,16 +142,18 @@ class Chapter:
         note: str = "",
         fold: bool = False,
         source: Headline | None = None,
+        pvalues: bool | Collection[Hashable] = False,
     ) -> None:
         """Show a table that has no published counterpart.
 
         `digits` is one number, or a mapping from row or column labels to numbers. With `fold`,
         the table is closed behind its caption. If it is made from a `headline`, give that as
-        `source`, and a recorded one is labelled so.
+        `source`, and a recorded one is labelled so. `pvalues` lists the row or column labels that
+        hold p-values, or is True for all: one too small for its digits is shown as "<0.001".
         """
         if source and source.recorded:
             caption, note = f"Recorded result: {caption}", f"{note} {source.label}".strip()
-        page = table_html(frame, caption, digits=digits, note=note)
+        page = table_html(frame, caption, digits=digits, note=note, pvalues=pvalues)
         page = folded(page, caption) if fold else page
         display({"text/html": page, "text/plain": f"{caption}\n{frame}"}, raw=True)
 
@@ -170,6 +172,7 @@ class Chapter:
         fitted: Fitted | None = None,
         marks: Mapping[str, Any] | None = None,
         fold: bool | None = None,
+        pvalues: bool | Collection[Hashable] = False,
     ) -> None:
         """Show a table with the paper's values under ours, and record it for the scorecard.
 
@@ -204,6 +207,8 @@ class Chapter:
         fold : bool, optional
             Close the table behind its caption. By default, only if no cell is judged. Rows and
             columns with neither a value nor a verdict are always left out.
+        pvalues : bool or list of labels
+            As for `table`.
         """
         judge = _Judge(self.paper, table, data, judged, tolerance, trivial, fitted, marks)
         cells, rules = judge.score(computed, _printed(self.paper, table))
@@ -218,7 +223,14 @@ class Chapter:
         }
         footer = _judged.footer(judge, list(cells.values()), rules, note)
         page = _judged.page(
-            computed, cells, f"{heading}. {caption}", footer, digits, fold, record["anchor"]
+            computed,
+            cells,
+            f"{heading}. {caption}",
+            footer,
+            digits,
+            fold,
+            record["anchor"],
+            pvalues,
         )
         display(page, raw=True, metadata={"outofsample": record})
 
