@@ -36,7 +36,7 @@ import pandas as pd
 import seaborn as sns
 from scipy import stats
 
-from outofsample.report.chapter import Chapter
+from outofsample.report.chapter import Chapter, recorded_note
 from outofsample.report.scorecard import published
 from outofsample.report.style import BLUE, COLOURS, GREY
 
@@ -363,7 +363,7 @@ facts = {
     "Share of firms that fail the test of stationarity": changing[source],
 }
 facts = pd.Series(facts).to_frame("value")
-columns, labels = {source: facts["value"]} if simulated else {}, []
+columns, results = {source: facts["value"]} if simulated else {}, []
 for name, origin, kind in [
     ("facts", "user", "firms"),
     ("facts_sec", "publisher", "SEC filers"),
@@ -373,9 +373,12 @@ for name, origin, kind in [
         name, facts if panel.origin == origin else None, data=data
     ):
         columns[found.data + " (recorded)" * found.recorded] = found.frame["value"]
-        labels.append(found.label)
+        results.append(found)
 chapter.table(
-    pd.DataFrame(columns), caption="The three facts", digits=2, note=" ".join(labels)
+    pd.DataFrame(columns),
+    caption="The three facts",
+    digits=2,
+    note=recorded_note(results),
 )
 
 # %% [markdown]

@@ -42,7 +42,7 @@ from scipy.optimize import minimize_scalar
 from scipy.special import ndtr
 
 import outofsample as oos
-from outofsample.report.chapter import Chapter
+from outofsample.report.chapter import Chapter, recorded_note
 from outofsample.report.scorecard import published
 from outofsample.report.style import BLUE, GREEN, GREY, ORANGE
 
@@ -102,7 +102,7 @@ tent = {
     / np.sqrt(2 * np.pi),
 }
 tent = pd.DataFrame(tent, middles)
-tents, recorded = {source: tent} if simulated else {}, []
+tents, results = {source: tent} if simulated else {}, []
 for name, origin, kind in [
     ("tent", "user", "firms"),
     ("tent_sec", "publisher", "SEC filers"),
@@ -114,7 +114,7 @@ for name, origin, kind in [
         tents[found.data.replace(", ", ",\n") + " (recorded)" * found.recorded] = (
             found.frame
         )
-        recorded += [found.label] * found.recorded
+        results.append(found)
 
 figure, axes = plt.subplots(
     1, len(tents), sharey=True, squeeze=False, figsize=(7.5, 3.4)
@@ -138,7 +138,7 @@ figure.legend(
 )
 chapter.figure(
     figure,
-    caption=" ".join(["Pooled profit rates and two fitted densities.", *recorded]),
+    caption=f"Pooled profit rates and two fitted densities. {recorded_note(results)}".strip(),
     alt="Log-density plots with dots for the data, a tent-shaped Laplace line and an arch-shaped normal line. The dots are nearer to the tent, and for real firms lie above it far from the centre.",
     name="tent",
 )

@@ -47,7 +47,7 @@ from scipy import stats
 
 import outofsample as oos
 from outofsample.inference.multiple import spa_by_benchmark
-from outofsample.report.chapter import Chapter
+from outofsample.report.chapter import Chapter, recorded_note
 from outofsample.report.style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED
 
 chapter = Chapter("mundt", profile=profile, scheduler=scheduler)
@@ -145,7 +145,7 @@ looks = {
 }
 
 
-def draw_races(errors, caption, **options):
+def draw_races(errors, caption, note="", **options):
     """A panel for each table of mean errors, relative to the random walk."""
     figure, axes = plt.subplots(
         1, len(errors), sharey=True, squeeze=False, figsize=(7.5, 4.4)
@@ -168,7 +168,7 @@ def draw_races(errors, caption, **options):
         *axes[0, 0].get_legend_handles_labels(), loc="outside upper left", ncols=5
     )
     key = "Lower is better. Solid lines learn from all firms, and dashed ones from a single firm."
-    chapter.figure(figure, caption=f"{caption} {key}", **options)
+    chapter.figure(figure, caption=f"{caption} {key} {note}".strip(), **options)
 
 
 def on_real_firms(name, frame):
@@ -224,12 +224,16 @@ def judge(claim, holds, evidence):
 
 # %% tags=["hide-input"]
 if real := on_real_firms("race", mae):
-    old = [result for result in real.values() if result.recorded]
-    stamp = replace(old[0], data=", and ".join(r.data for r in old)) if old else None
+    results, stamp = list(real.values()), None
+    if all(
+        result.recorded for result in results
+    ):  # only then is the whole image stamped
+        stamp = replace(results[0], data=", and ".join(r.data for r in results))
     draw_races(
         {title: result.frame for title, result in real.items()},
         "Mean absolute error on real firms, as a share of the random walk's.",
         alt="A line for each of nine models on each real panel. The pooled diffusions are at or near the bottom, and ARIMA is at or near the top.",
+        note="" if stamp else recorded_note(results),
         name="race",
         source=stamp,
     )
@@ -280,7 +284,7 @@ if real := on_real_firms(
         table.rename_axis([None, None]),
         caption="Where the gain comes from",
         digits=1,
-        note=" ".join(result.label for result in real.values()),
+        note=recorded_note(real.values()),
     )
 
 # %% [markdown]
@@ -313,7 +317,7 @@ if real := on_real_firms("samples", samples if len(samples) else None):
         pd.concat({title: result.frame for title, result in real.items()}),
         caption="Mean absolute error at the longest horizon, for other first years",
         digits={"Firms": 0, "Window": 0, ...: 4},
-        note=" ".join(result.label for result in real.values()),
+        note=recorded_note(real.values()),
         fold=True,
     )
 
@@ -476,7 +480,7 @@ figure.supxlabel("Horizon in years", fontsize=10)
 figure.legend(
     *axes[0, 0].get_legend_handles_labels(), loc="outside upper left", ncols=2
 )
-labels = " ".join(result.label for result in real.values() if result.recorded)
+labels = recorded_note(real.values())
 chapter.figure(
     figure,
     caption=f"One-sided p-values for a gain by AMIK CS, from the paper's panel bootstrap and from the robust test. Below the dotted line a gain is significant at 5%. {labels}",

@@ -8,7 +8,7 @@ import pytest
 from matplotlib import pyplot
 
 from outofsample.report import chapter as module
-from outofsample.report.chapter import Chapter, Headline, as_list
+from outofsample.report.chapter import Chapter, Headline, as_list, recorded_note
 from outofsample.report.scorecard import Fitted, Trivial, _read_printed, published
 from outofsample.report.tolerances import for_proportion, for_simulation, within
 
@@ -165,3 +165,10 @@ def test_a_column_has_one_alignment(shown):
     assert 'class="text">date</th><th scope="col" colspan="1">error' in shown[-1]
     assert '<td class="text">1932-08</td><td>1e+13</td>' in shown[-1]
     assert '<td class="text">–</td><td>0.500</td>' in shown[-1]
+
+
+def test_several_recorded_results_share_one_sentence():
+    a, b, fresh = (Headline(pd.DataFrame(), name != "C", name, "book") for name in "ABC")
+    note = "Recorded, not computed in this build: A, and B; book profile."
+    assert recorded_note([a, fresh, b]) == note
+    assert recorded_note([fresh]) == ""

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import pandas as pd
@@ -50,7 +51,15 @@ class Headline:
         """A sentence that says where the result comes from."""
         if not self.recorded:
             return f"Computed in this build from {self.data}."
-        return f"Recorded, not computed in this build: {self.data}; {self.profile} profile."
+        return recorded_note([self])
+
+
+def recorded_note(results: Iterable[Headline]) -> str:
+    """One sentence that names those of several results that are recorded, or "" if none is."""
+    old = [result for result in results if result.recorded]
+    data = ", and ".join(result.data for result in old)
+    profiles = " and ".join(dict.fromkeys(result.profile for result in old))
+    return f"Recorded, not computed in this build: {data}; {profiles} profile." if old else ""
 
 
 def check_name(name: str) -> None:

@@ -18,7 +18,7 @@ from outofsample._inputs import one_of
 from outofsample._lists import split_list
 from outofsample.errors import InputError
 from outofsample.report import _judged, _recorded
-from outofsample.report._recorded import Headline
+from outofsample.report._recorded import Headline, recorded_note
 from outofsample.report._tables import folded, number_text, table_html
 from outofsample.report.scorecard import (
     Fitted,
@@ -37,7 +37,7 @@ if TYPE_CHECKING:
 
     from outofsample.datasets.folder import Dataset
 
-__all__ = ["Chapter", "Headline", "as_list"]
+__all__ = ["Chapter", "Headline", "as_list", "recorded_note"]
 
 _Value = TypeVar("_Value")
 _GLUE = "application/papermill.record/"  # how MyST-NB recognises a value to paste into prose
