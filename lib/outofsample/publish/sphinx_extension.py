@@ -1,10 +1,12 @@
 """Adjustments to what Jupyter Book does by default."""
 
 import os
+import re
 import sys
 from dataclasses import dataclass, field
 from typing import Any
 
+from sphinx.util import inspect
 from sphinxcontrib.bibtex.plugin import register_plugin
 from sphinxcontrib.bibtex.style.referencing import BracketStyle
 from sphinxcontrib.bibtex.style.referencing.author_year import AuthorYearReferenceStyle
@@ -32,6 +34,18 @@ def _drop_thebe(app: Any, page: str, template: str, context: dict[str, Any], tre
     ]
 
 
+def _without_private_fields(
+    app: Any, what: str, name: str, documented: Any, options: Any, shown: str | None, returns: Any
+) -> tuple[str, Any] | None:
+    """A dataclass takes its private fields as arguments, which a reader should not see."""
+    if what != "class" or not re.search(r"[( ]_", shown or ""):
+        return None
+    whole = inspect.signature(documented)
+    public = [value for key, value in whole.parameters.items() if not key.startswith("_")]
+    signature = whole.replace(parameters=public)
+    return inspect.stringify_signature(signature, False, show_return_annotation=False), returns
+
+
 def _use_the_cores(app: Any) -> None:
     """Jupyter Book has no option for this, and Sphinx warns if an extension cannot cope."""
     for name in _STATELESS & app.extensions.keys():
@@ -44,5 +58,7 @@ def _use_the_cores(app: Any) -> None:
 def setup(app: Any) -> dict[str, bool]:
     register_plugin("sphinxcontrib.bibtex.style.referencing", "round", _RoundBrackets, force=True)
     app.connect("html-page-context", _drop_thebe, priority=999)
+    app.setup_extension("sphinx.ext.autodoc")
+    app.connect("autodoc-process-signature", _without_private_fields)
     app.connect("builder-inited", _use_the_cores)
     return {"parallel_read_safe": True}
