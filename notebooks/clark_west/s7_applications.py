@@ -466,8 +466,7 @@ chapter.table(
 
 # %% [markdown] tags=["solution"]
 # Earlier forecasts do not depend on later data, so we only need to cut the same series short.
-# Where the statistic crosses a critical value between one row and the next, the conclusion
-# depended on the year in which the paper was written. The choice of the *first* forecast date
+# Here {glue:text}`stopping`. The choice of the *first* forecast date
 # matters as much, and is the subject of [Part II](../../book/kolev_karapandza.md).
 
 # %% tags=["solution"]
@@ -485,3 +484,10 @@ label = "" if have_workbook else " (stand-in data)"
 chapter.table(
     pd.DataFrame(rows).T.rename_axis("Last year"), caption=f"Returns, recursive{label}"
 )
+passed = sum(test.pvalue < 0.10 for test in tests.values())
+stopping = (
+    f"{passed or 'none'} of the {len(tests)} researchers would have rejected at 10%"
+)
+if 0 < passed < len(tests):
+    stopping += ", so the conclusion depends on the year in which the paper was written"
+chapter.glue(stopping=stopping)

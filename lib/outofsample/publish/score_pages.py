@@ -193,6 +193,20 @@ def _differences(tables: list[Table]) -> str:
     return f'<details class="oos-fold">{summary}{_frame(head, rows)}</details>'
 
 
+def _misses(tables: list[Table]) -> str:
+    """How many cells are outside their tolerance, by the last level of their row's label."""
+    places: dict[str, list[str]] = {}
+    for cell in (c for table in tables for c in table.cells if c["verdict"] == "differs"):
+        places.setdefault(cell["row"].rpartition(" / ")[2], []).append(cell["table"])
+    rows = [
+        f'<tr><th scope="row">{html.escape(row)}</th><td>{len(names):,}</td>'
+        f'<td class="text">{html.escape(_listed(list(dict.fromkeys(names))))}</td></tr>'
+        for row, names in sorted(places.items(), key=lambda item: -len(item[1]))
+    ]
+    head = f'<tr>{_headings("Row", "Cells that miss")}<th scope="col" class="text">In</th></tr>'
+    return _frame(head, rows) if rows else "No cell misses in this build."
+
+
 def _badge(verdict: str) -> str:
     kind = html.escape(verdict.split(" ")[0])
     text = "untestable" if verdict == _recorded.UNTESTABLE else html.escape(verdict)
@@ -220,7 +234,7 @@ def _claims(claims: Iterable[Claim], titles: Mapping[str, str], root: str) -> st
 
 
 def placeholder(what: str, root: str, tables: list[Table], titles: Mapping[str, str]) -> str:
-    """What stands in for `<!-- scorecard: claims -->`, `totals`, `all`, or the name of a part.
+    """What stands in for `<!-- scorecard: claims -->`, `totals`, `all`, `PART` or `PART misses`.
 
     `root` leads from the page to the top of the site.
     """
@@ -235,6 +249,8 @@ def placeholder(what: str, root: str, tables: list[Table], titles: Mapping[str, 
                 sections += [_summary(own), _tables(own, root) + _notes(own)]
                 sections.append(_differences(own))
         return "\n\n".join(sections) + "\n"
+    if what.endswith(" misses"):
+        return _misses([table for table in tables if f"{table.paper} misses" == what]) + "\n"
     own = [table for table in tables if what in ("totals", table.paper)]
     if not own:
         return _summary(own) + "\n"
