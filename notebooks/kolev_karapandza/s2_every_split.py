@@ -10,7 +10,7 @@
 # # Where do you cut the sample?
 #
 # **An out-of-sample test starts by choosing the date of its first forecast. Does the choice
-# matter?** For the {glue:text}`name`, the t-ratio of the {term}`Clark-West test` is anywhere between
+# matter?** For {glue:text}`example`, the t-ratio of the {term}`Clark-West test` is anywhere between
 # {glue:text}`lowest` and {glue:text}`highest`, depending on that date alone. The way out is to
 # compute it at every date, and to test the mean or the largest of the results with a bootstrap
 # that does the same {cite:p}`kolev2017`.
@@ -134,7 +134,7 @@ print(f"{len(observed)} splits: mean {observed.mean():.2f}, max {observed.max():
 # %% tags=["hide-input"]
 chapter.data(
     data.summary,
-    sample=f"{premium.index[0]} to {premium.index[-1]}",
+    sample=data.sample,
     more=[*data.sources, *data.notes],
 )
 mark = " (stand-in data)" if data.embedded else ""
@@ -156,6 +156,7 @@ chapter.figure(
 )
 chapter.glue(
     name=PREDICTORS[predictor].lower(),
+    example=f"{'a stand-in for ' * data.embedded}the {PREDICTORS[predictor].lower()}",
     lowest=ratios.min(),
     highest=ratios.max(),
     splits=len(ratios),
@@ -313,7 +314,7 @@ chapter.compare(
 chapter.glue(tally=chapter.tally())
 
 # %% [markdown]
-# - **Three series are not the authors'.** Turnover has been withdrawn from the sentiment workbook;
+# - **Even on the workbooks, three series are not the authors'.** Turnover has been withdrawn from the sentiment workbook;
 #   it is used if your file has a column `turn`. The equity share is now published only as a
 #   twelve-month average, far smoother than the paper's monthly series, so we show it but never
 #   judge it. Stock variance has been revised; on the workbooks we judge it, and it accounts for many

@@ -112,7 +112,7 @@ print(f"Average slope: {beta_hat.mean():.4f}. The approximation gives {formula:.
 chapter.data(
     data.summary,
     "The scatter plot and the first exercise are simulated",
-    sample=f"{premium.index[0]} to {premium.index[-1]}",
+    sample=data.sample,
     more=[*data.sources, *data.notes],
 )
 span = str(premium.index[0]), str(premium.index[-1])
@@ -258,7 +258,7 @@ chapter.glue(
     effect=f"leaves {ratio} at {before}"
     if before == after
     else f"takes {ratio} from {before} to {after}",
-    count=len(found),
+    count=f"{len(found)}{' stand-in' * data.embedded}",
     unmoved=int((moved < 0.2).sum()),
     moved=in_words(moved.index[moved >= 0.2]),
     significant=in_words(significant),

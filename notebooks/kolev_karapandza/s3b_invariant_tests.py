@@ -78,7 +78,7 @@ for name in sorted(results, key=lambda name: results[name].mean.pvalue)[:3]:
 chapter.data(
     data.summary,
     "Results marked as recorded are from the publishers' workbooks" * data.embedded,
-    sample=f"{premium.index[0]} to {premium.index[-1]}",
+    sample=data.sample,
     more=[*data.sources, *data.notes],
 )
 span = str(premium.index[0]), str(premium.index[-1])

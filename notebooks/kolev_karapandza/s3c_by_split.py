@@ -11,7 +11,7 @@
 #
 # **A single p-value hides when the evidence arose. What does the whole record look like?** A
 # researcher who is free to pick the split can report either verdict, at 5%, for
-# {glue:text}`either` of {glue:text}`count` predictors. Of them all, {glue:text}`always` significant at
+# {glue:text}`either` of {glue:text}`count` predictors, and {glue:text}`always` significant at
 # every split. Drawing the whole curve, as {cite:t}`kolev2017` propose, lets the reader see that.
 #
 # :::{admonition} Data
@@ -129,7 +129,7 @@ def heat_map(pvalues, mark, **details):
 chapter.data(
     data.summary,
     "Results marked as recorded are from the publishers' workbooks" * data.embedded,
-    sample=f"{premium.index[0]} to {premium.index[-1]}",
+    sample=data.sample,
     more=[*data.sources, *data.notes],
 )
 mark = " (stand-in data)" if data.embedded else ""
@@ -159,7 +159,7 @@ chapter.claim(
     f"at some splits and not at others, and {always or 'none'} at every split",
 )
 chapter.glue(
-    count=len(share),
+    count=f"{len(share)}{' stand-in' * data.embedded}",
     always=f"{always or 'none'} {'are' if always > 1 else 'is'}",
     either=either or "none",
     has_sentiment=bool({"pdnd", "nipo", "ripo", "turn", "cefd", "eqis"} & set(curves)),

@@ -112,11 +112,15 @@ for version, tests in versions.items():
     test = tests.double_mean
     print(f"{version:<34} double mean {test.statistic:5.2f}, p-value {test.pvalue:.4f}")
 
+# %% [markdown] tags=["if-stand_ins"]
+# Those lines are for the stand-ins, which lack most of the similar predictors, so joint resampling has
+# little to correct. The figure and the table show the paper's own list, on which it matters.
+
 # %% tags=["hide-input"]
 chapter.data(
     data.summary,
     "Results marked as recorded are from the publishers' workbooks" * data.embedded,
-    sample=f"{premium.index[0]} to {premium.index[-1]}",
+    sample=data.sample,
     more=[*data.sources, *data.notes],
 )
 span = str(premium.index[0]), str(premium.index[-1])
@@ -182,6 +186,7 @@ chapter.claim(
     f"{result.double_mean.pvalue:.2g} with nested models and joint resampling{mark}",
 )
 chapter.glue(
+    stand_ins=data.embedded,
     basis="In a recorded run on the publishers' workbooks"
     if real.recorded
     else "On the publishers' workbooks",

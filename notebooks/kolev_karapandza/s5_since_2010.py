@@ -107,7 +107,7 @@ chapter.data(
     data.summary,
     "Results marked as recorded are from the publishers' workbooks" * data.embedded,
     *remarks,
-    sample=f"{premium.index[0]} to {premium.index[-1]}",
+    sample=data.sample,
     more=[*data.sources, *data.notes],
 )
 mark = " (stand-in data)" if data.embedded else ""

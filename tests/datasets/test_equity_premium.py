@@ -119,3 +119,11 @@ def test_a_predictor_that_is_too_short_for_the_tests_counts_as_absent():
     assert len(data_mining_tests(data.premium, data.predictors, reps=9).by_predictor) == 5
     with pytest.raises(InputError, match="no predictor has 61 months"):
         load_equity_premium(start="1960-01", end="1960-12", minimum=61)
+
+
+def test_the_sample_warns_of_predictors_that_cover_less(tmp_path):
+    sample = load_equity_premium(end="2010-12", data_dir=tmp_path).sample
+    assert sample.startswith("1926-07 to 2010-12 for the premium, and less for 6 of")
+    assert sample.endswith("the dividend-price ratio, for one, runs from 1931-01 to 2002-12")
+    whole = load_equity_premium(start="1960-01", end="1999-12", data_dir=tmp_path)
+    assert whole.sample == "1960-01 to 1999-12"

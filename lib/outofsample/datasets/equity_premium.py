@@ -98,6 +98,21 @@ class EquityPremium:
         return f"The equity premium and {count}, from the publishers' workbooks."
 
     @property
+    def sample(self) -> str:
+        """The premium's dates in words, with a warning if some predictors cover fewer."""
+        words = f"{self.premium.index[0]} to {self.premium.index[-1]}"
+        # A year's grace allows for a predictor that needs twelve months of history.
+        short = self.predictors.columns[self.predictors.count() < len(self.premium) - 12]
+        if len(short):
+            values = self.predictors[short[0]].dropna()
+            words += (
+                f" for the premium, and less for {len(short)} of the predictors: "
+                f"{in_words([PREDICTORS[short[0]]])}, for one, runs from {values.index[0]} to "
+                f"{values.index[-1]}"
+            )
+        return words
+
+    @property
     def notes(self) -> tuple[str, ...]:
         """Sentences on what is a stand-in and what is absent."""
         notes = ["These series are stand-ins for the Goyal-Welch workbook."] * self.embedded
