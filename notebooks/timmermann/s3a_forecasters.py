@@ -12,7 +12,7 @@
 # **Can any standard method, from smoothing to neural networks, forecast next month's stock return
 # better than the average of past returns?** Seldom, and not by much. The rivals meet the mean on
 # three portfolios under two kinds of window, and win {glue:text}`wins` of the
-# {glue:text}`races` races. On the value-weighted market they win {glue:text}`market_wins` of
+# {glue:text}`races` races{glue:text}`caveat`. On the value-weighted market they win {glue:text}`market_wins` of
 # {glue:text}`market_races`. The race is that of {cite:t}`timmermann2008`.
 #
 # :::{admonition} Data
@@ -334,7 +334,7 @@ panel_source, panel_stands_in = (
 used = f"{', '.join(map(sources.get, returns))} and {panel_source}"
 chapter.data(
     used,
-    sample=f"{first} to {y.index[-1]} are forecast",
+    f"The forecasts run from {first} to {y.index[-1]}",
     more=[market, macro, f"The factors come from {panel.shape[1]} series"],
 )
 r2 = pd.DataFrame(
@@ -395,11 +395,16 @@ chapter.glue(
     seeds=seeds,
     max_lags=max_lags,
     races=won.size,
+    caveat=", partly on stand-ins" * (not papers_data)
+    + f" ({(recorded.frame > 0).sum().sum()} in a recorded run on the paper's own data)"
+    * recorded.recorded,
     market_races=won["Value-weighted"].size,
     wins=int(won.sum().sum()) or "none",
     market_wins=int(won["Value-weighted"].sum().sum()) or "none",
     equal_wins=int(won["Equal-weighted"].sum().sum()) or "none",
-    no_lags=f"{(lags == 0).mean():.0%} of the months" if lags.any() else "every month",
+    no_lags=f"all but {(lags > 0).sum()} of the {len(lags)} months"
+    if lags.any()
+    else "every month",
     average_wins=int((r2.loc["Average"] > r2.loc["Previous best"]).sum()),
 )
 
@@ -752,14 +757,16 @@ chapter.table(
 
 # %% tags=["solution"]
 smb = returns["SMB"]
-raw = forecast_table(smb, forecasters, window=len(smb.loc[: first - 1]), raw=True)
+raw = forecast_table(smb, forecasters, window=len(smb.loc[: first - 2]), raw=True)
 record = smb.diff().abs().cummax().shift().loc[raw.index]
 latest = smb.shift().loc[raw.index]
 insane = raw.sub(latest, axis=0).abs().gt(record, axis=0)
 readings = {
     "Change in price": rmse(smb, insanity_filter(smb, raw)),
     "Change in return": rmse(smb, raw.mask(insane, latest, axis=0)),
-    "Months it acts": insane.apply(lambda hit: ", ".join(map(str, hit.index[hit]))),
+    "Months it acts": insane.apply(
+        lambda hit: ", ".join(map(str, hit.index[hit])) or "None"
+    ),
 }
 chapter.table(pd.DataFrame(readings), caption="Recursive RMSE for SMB", digits=2)
 

@@ -11,7 +11,7 @@
 #
 # **Over decades, hardly any model beats the mean. Were there shorter spells in which one clearly did?**
 # So it seems: at its best the factor model of {cite:t}`timmermann2008` has an {term}`out-of-sample R²` of {glue:text}`peak` over
-# {glue:text}`span` months. But luck also makes such pockets. On the value-weighted market,
+# {glue:text}`span` months. But luck also makes such pockets. On {glue:text}`market`,
 # {glue:text}`real_pockets` of the mean's {glue:text}`rivals` rivals can pass a test that allows for
 # the search through time.
 #
@@ -117,7 +117,7 @@ source, stand_ins = (
 used = f"{source}, with {macro.frame.attrs['source']}"
 chapter.data(
     used,
-    sample=f"{first} to {y.index[-1]} are forecast",
+    f"The forecasts run from {first} to {y.index[-1]}",
     more=[market, macro, f"The factors come from {panel.shape[1]} series"],
 )
 named = {
@@ -289,6 +289,7 @@ chapter.claim(
     * (not papers_data),
 )
 chapter.glue(
+    market=f"{'a stand-in for ' * bool(stand_ins)}the value-weighted market",
     rivals=len(pvalues),
     real_pockets=int(count.iloc[0]) or "none",
     bad_pockets=int(count.iloc[1]) or "none",
@@ -389,7 +390,8 @@ chapter.table(
 # %% [markdown] tags=["solution"]
 # A volatile spell is judged by the standard of calmer ones, which produces false alarms. A single
 # huge month works the other way, since it inflates $\hat\sigma$ as much as the path. The quantile
-# of the sign-flipped extremes is a critical value that allows for both.
+# of the sign-flipped extremes is a critical value that allows for both. Here the first effect is much
+# the stronger, so the spells of losing that we found above are far less certain than their p-values say.
 
 # %% tags=["solution"]
 summary = {}

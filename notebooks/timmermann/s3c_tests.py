@@ -11,7 +11,7 @@
 #
 # **Are the gaps between the forecasters more than luck, and can any of them at least call the
 # market's direction?** The data are better at exposing bad forecasts than at finding good ones: in
-# {glue:text}`rivals` comparisons with the prevailing mean on three portfolios, the rival is
+# {glue:text}`rivals` comparisons with the prevailing mean on three portfolios{glue:text}`caveat`, the rival is
 # significantly less accurate in {glue:text}`worse` and significantly more in {glue:text}`better`.
 # Yet {glue:text}`callers` of {glue:text}`forecasts` forecasts get the sign right significantly more
 # often than chance. Both tests follow {cite:t}`timmermann2008`.
@@ -139,7 +139,7 @@ data_note = f"Data: {used}."
 caveat = ", partly on stand-ins" * bool(stand_ins or macro.frame.attrs["stand_in"])
 chapter.data(
     used,
-    sample=f"{first} to {y.index[-1]} are forecast",
+    f"The forecasts run from {first} to {y.index[-1]}",
     more=[market, macro, "The three-month bill yield is from the embedded FRED-MD"],
 )
 against_mean = {}
@@ -183,6 +183,7 @@ chapter.claim(
     f"and {better or 'none'} more{caveat}. Holt's method is rejected on {holt} of 3 portfolios",
 )
 chapter.glue(
+    caveat=caveat,
     rivals=len(rejected),
     worse=worse or "none",
     better=better or "none",

@@ -12,8 +12,8 @@
 # **Can we profit from pockets of predictability by using the models only while they are doing
 # well?** The rule of {cite:t}`timmermann2008` beats the prevailing mean, narrowly, in
 # {glue:text}`paper_wins` of his 20 settings. We cannot recover that gain. Fed with our versions of
-# his models, the rule wins in {glue:text}`wins` of {glue:text}`cells` settings over the same years.
-# In the years after 2005 it wins in {glue:text}`later_wins`, and at best it cuts the RMSE by
+# his models, the rule wins in {glue:text}`wins`.
+# In the years after 2005, on newer data, it wins in {glue:text}`later_wins`, and at best it cuts the RMSE by
 # {glue:text}`later_best`.
 #
 # :::{admonition} Data
@@ -317,14 +317,18 @@ chapter.claim(
 printed = published("timmermann", "Table 1").filter(regex="Recursive / 19.0s") ** 2
 to_1999 = forecasts.loc[:"1999"]
 their_stars = theirs["RMSE, adaptive"] < theirs["Bootstrap 5% point"]
+record = f"{(real.frame['Ours'] > 0).sum() or 'none'} of {len(real.frame)} settings"
+if real.recorded:
+    record += f" in a recorded run on his own data, and in {wins or 'none'} of {len(gain)} on this build's stand-ins"
+else:
+    record += " over the same years"
 chapter.glue(
     1,
     their_spread=printed.iloc[:9].mean().mean() - printed.loc["Average"].mean(),
     our_spread=12 * to_1999.var(axis=1, ddof=0).mean(),
     reps=reps,
     seeds=seeds,
-    cells=len(table),
-    wins=wins or "none",
+    wins=record,
     paper_wins=int((their_gain > 0).sum()),
     paper_hollow=int((their_stars & (their_gain < 0)).sum()),
     paper_above=int(
@@ -470,7 +474,8 @@ chapter.table(
 )
 chapter.data(
     used,
-    sample=f"{first} to {y.index[-1]} are forecast, and in the update to {long_y.index[-1]}",
+    f"The forecasts run from {first} to {y.index[-1]}, and in the update to {long_y.index[-1]}",
+    "Results marked as recorded are from the paper's own data" * real.recorded,
     more=[
         market,
         macro,
@@ -480,6 +485,9 @@ chapter.data(
 ratios = [test.statistic for test in tests.values()]
 chapter.glue(
     later_wins=int((later["All models"] > 0).sum().sum()) or "none",
+    later_tame_wins=int((later["Four tame models"] > 0).sum().sum()) or "none",
+    tame_wins=int((gain["Four tame models"] > 0).sum()) or "none",
+    cells=len(table),
     later_best=f"{max(later['All models'].max().max(), 0) / (annual * long_y.loc[fresh:].std()):.1%}",
     later_t=ratios[0],
     later_tame_t=ratios[1],
@@ -489,7 +497,9 @@ chapter.glue(
 # %% [markdown]
 # For the setting in the figure, the {term}`Diebold-Mariano test` on the new years gives a t-ratio
 # of {glue:text}`later_t` with all the models and {glue:text}`later_tame_t` with the tame four.
-# {glue:text}`later_verdict` is significant evidence that the rule works.
+# {glue:text}`later_verdict` is significant evidence that the rule works. The tame pool, which we
+# chose with hindsight, won {glue:text}`tame_wins` of {glue:text}`cells` settings on this build's data up
+# to 2005, and wins {glue:text}`later_tame_wins` afterwards.
 #
 # The paper closes on the thought that clear evidence of predictability is the beginning of its
 # end. A rule that faded after publication would fit that thesis. So would a rule that never
