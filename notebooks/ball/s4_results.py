@@ -576,7 +576,19 @@ chapter.claim(
     holds,
     evidence=words,
 )
-chapter.glue(has_analysts=has_analysts)
+chapter.glue(has_analysts=has_analysts, has_groups=bool(groups))
+if groups:
+    by_kind = groups.frame["Median"]
+    chapter.glue(
+        worst_size=by_kind["Size"].idxmax().lower(),
+        best_industry=by_kind["Industry"].idxmin(),
+        worst_industry=by_kind["Industry"].idxmax(),
+    )
+
+# %% [markdown] tags=["if-has_groups"]
+# That test compares only the two ends. On the real firms in the figure, the model does worst in the
+# {glue:text}`worst_size` fifth. By industry it does best in "{glue:text}`best_industry`" and worst in
+# "{glue:text}`worst_industry`".
 
 # %% tags=["hide-input", "if-has_analysts"]
 beside_the_paper(6, by_group["Size"], "against the analysts, by size")
@@ -841,8 +853,9 @@ chapter.table(
 
 # %% [markdown] tags=["solution"]
 # A median ignores the worse half of the errors entirely, so a model that is usually close and
-# occasionally absurd looks good under it. Regressions on fat-tailed predictors are that kind of
-# model. An investor who trades on every forecast pays for the absurd ones too.
+# occasionally absurd looks good under it. Regressions on fat-tailed predictors can be that kind of
+# model. Real firms have such predictors, and the simulated ones are much tamer
+# ([Exercise #](s2_real_time_data.py#exercise-2)). An investor who trades on every forecast pays for the absurd ones too.
 
 # %% tags=["solution"]
 actual, wins = runs[END].quarters["actual"], {}

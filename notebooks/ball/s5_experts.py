@@ -437,6 +437,7 @@ jobs = {"Payrolls": growth(monthly["PAYEMS"])}
 payrolls = real_time_nowcasts(
     vintages["GDP"], jobs, deadlines=days, window=window, delays={"Payrolls": 10}
 )
+print("RMSE for GDP")
 print(rmse(scored["GDP"].join(payrolls.forecasts)).round(2).to_string())
 
 # %% [markdown]
@@ -445,7 +446,7 @@ print(rmse(scored["GDP"].join(payrolls.forecasts)).round(2).to_string())
 
 # %% [markdown] tags=["solution"]
 # Six more weeks bring two months of the quarter's production. Set the gain beside the gaps in the
-# race above: a forecast with no date could owe its whole lead to being made later. That is why
+# race above: a forecast with no date could owe part of its lead to being made later. That is why
 # [Chapter #](s4_results.py) treats its undated consensus with care.
 
 # %% tags=["solution"]
@@ -458,4 +459,5 @@ timings = {
     "On the deadline": runs["GDP"].forecasts["Production"],
     "At the quarter's end": late.forecasts["Production"],
 }
+print("RMSE for GDP")
 print(rmse(scored["GDP"][["Outcome"]].assign(**timings)).round(2).to_string())

@@ -473,7 +473,7 @@ chapter.glue(4, walk_pooled=verdicts.at["RW", "SPA p-value"])
 #   be sure what ran.
 # - **The firms' speeds.** The authors simulate with the 465 values of $D$ that they estimated, and
 #   publish only quartiles. We draw $D$ from a lognormal distribution with those quartiles.
-# #
+#
 # ## Takeaways
 #
 # - The best of several rivals was picked for its luck. SPA, {eq}`eq-spa`, tests the largest t-ratio

@@ -558,8 +558,8 @@ chapter.glue(
 )
 
 # %% [markdown]
-# Without those firms, ARMA by moments trails AMIK TS, OU TS and the random walk
-# {glue:text}`arma_last`, and ARIMA does so {glue:text}`arima_last`. What remains of the gap is a
+# Without those firms, ARMA by moments comes last, behind AMIK TS, OU TS and the random walk,
+# {glue:text}`arma_last`. ARIMA comes last {glue:text}`arima_last`. What remains of the gap is a
 # matter of percentages, not of orders of magnitude. The comparison is not one that a forecaster
 # could have made, since it takes the whole sample to know which firms to drop.
 #
