@@ -854,7 +854,7 @@ chapter.table(
 # %% [markdown] tags=["solution"]
 # A median ignores the worse half of the errors entirely, so a model that is usually close and
 # occasionally absurd looks good under it. Regressions on fat-tailed predictors can be that kind of
-# model. Real firms have such predictors, and the simulated ones are much tamer
+# model. Real firms' accounts and share prices are fat-tailed, and the simulated firms' are much tamer
 # ([Exercise #](s2_real_time_data.py#exercise-2)). An investor who trades on every forecast pays for the absurd ones too.
 
 # %% tags=["solution"]

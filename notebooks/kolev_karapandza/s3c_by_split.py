@@ -296,8 +296,8 @@ for key, curve in curves.items():
     rows[PREDICTORS[key]] = {
         ("Share of splits, %", "R² > 0"): 100 * (curve["r_squared"] > 0).mean(),
         ("Share of splits, %", "p < 0.05"): 100 * share[key],
-        ("Significant splits", "First"): str(wins[0]) if len(wins) else None,
-        ("Significant splits", "Last"): str(wins[-1]) if len(wins) else None,
+        ("Significant splits", "First"): wins[0] if len(wins) else None,
+        ("Significant splits", "Last"): wins[-1] if len(wins) else None,
         ("p-value", "Best"): curve["pvalue"].min(),
         ("p-value", "Worst"): curve["pvalue"].max(),
     }

@@ -632,7 +632,7 @@ chapter.glue(
 # - **At two years its Table 6** gives AMIK an MCS p-value of 1 although the random walk has the
 #   smaller error. The model with the smallest mean loss is never eliminated, so it must be the one
 #   with a 1.
-# - **p-values.** Ours are never below $1/(B+1)$ for $B$ draws. The paper gives no block length, and
+# - **p-values.** Those from our bootstraps are never below $1/(B+1)$ for $B$ draws. The paper gives no block length, and
 #   we use {glue:text}`block_size`.
 # - **Survivors.** As in the paper, every firm is known to last to the end of the sample. This
 #   favours any model that expects bad years to be followed by recovery.

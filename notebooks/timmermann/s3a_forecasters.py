@@ -402,7 +402,7 @@ chapter.glue(
     wins=int(won.sum().sum()) or "none",
     market_wins=int(won["Value-weighted"].sum().sum()) or "none",
     equal_wins=int(won["Equal-weighted"].sum().sum()) or "none",
-    no_lags=f"all but {(lags > 0).sum()} of the {len(lags)} months"
+    no_lags=f"{(lags == 0).sum()} of the {len(lags)} months"
     if lags.any()
     else "every month",
     average_wins=int((r2.loc["Average"] > r2.loc["Previous best"]).sum()),
