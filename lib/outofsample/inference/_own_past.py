@@ -37,21 +37,22 @@ class OwnPast:
 def _order(values: np.ndarray, most: int) -> tuple[int, float]:
     """The order of an autoregression, and its AIC, by Burg's recursion.
 
-    AIC keeps a lag whose squared t-ratio exceeds 2. With White's t-ratio in its place, clusters
-    of volatility do not pass for autocorrelation. One huge outlier can hide any lag from White's,
-    so the order is at least that of the ordinary BIC.
+    AIC keeps a lag whose squared t-ratio exceeds 2. Lags after the first need 3 here, because
+    forecasts from a short past pay dearly for each. With White's t-ratio, clusters of volatility
+    do not pass for autocorrelation. One huge outlier can hide any lag from White's, so the order
+    is at least that of the ordinary BIC.
     """
     n = len(values)
     forward = backward = values - values.mean()
     white, variances = [0.0], [forward @ forward / n + 1e-300]
-    for _ in range(most):
+    for lag in range(1, most + 1):
         if variances[-1] < 1e-20:
             break
         forward, backward = forward[1:], backward[:-1]
         products = forward * backward
         partial = 2 * products.sum() / (forward @ forward + backward @ backward + 1e-300)
         forward, backward = forward - partial * backward, backward - partial * forward
-        white.append(products.sum() ** 2 / (products @ products + 1e-300) - 2)
+        white.append(products.sum() ** 2 / (products @ products + 1e-300) - min(lag + 1, 3))
         variances.append(variances[-1] * max(1 - partial**2, 1e-300) + 1e-300)
     fit = n * np.log(variances)
     order = max(np.cumsum(white).argmax(), (fit + np.log(n) * np.arange(len(fit))).argmin())

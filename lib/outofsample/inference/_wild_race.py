@@ -3,16 +3,19 @@
 The statistics are those of `_split_race`, with IVX in sample. The bootstrap keeps the size of every
 shock on its date and draws only its sign, so changing volatility carries over. It keeps the
 predictor as it is too, with any trend, break or spike, apart from the echo of the target's shocks
-that biases the slope (Stambaugh, 1999).
+that biases the slope (Stambaugh, 1999). Random signs erase a slow drift in the target, so every
+test has a second hurdle: the predictor must also explain the target better than drift does.
 """
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
+from scipy import special
 
 from outofsample._inputs import floats
+from outofsample.inference._drift import weigh_drift
 from outofsample.inference._ivx import accumulate, instrument, shared_variance
 from outofsample.inference._own_past import OwnPast, own_past
 from outofsample.inference._predictive import ROUNDING, fit_line
@@ -23,7 +26,7 @@ from outofsample.parallel import map_tasks
 _MOST_SPLITS = 5000  # a longer sample is split, and its forecasts refitted, at evenly spaced dates
 _MOST_MOMENTS = 5_000_000  # and so is one whose moment matrices would hold more numbers than this
 _CONSTANT = 1e-9  # as in the kernel
-_DRIFT_WEIGHT = 1.5  # a chance fit absorbs some of the drift; set on placebos with real growth
+_CAP = 1.25  # standard errors above the bias-corrected root; set on simulated unit roots
 _TASK = 20_000_000  # dates times draws
 _LONG_RUN = 1_000_000_000  # dates times draws that take a few seconds
 
@@ -41,15 +44,15 @@ class WildRace:
     slope: float = math.nan  # by IVX
     standard_error: float = math.nan
     ols_slope: float = math.nan
-    inflation: float = 1.0  # of the slope's variance, for slow movements that the lags leave
+    evidence: float = math.nan  # that it beats a slow drift, on the scale of a squared t-ratio
     resolution: float = math.nan  # the ratio of signal to noise variance that gives a t-ratio of 1
     model: tuple[object, ...] = ()  # what the kernel simulates
 
     @property
     def summary(self) -> np.ndarray:
-        """The mean t-ratio, the largest, and the IVX Wald statistic."""
+        """The mean t-ratio, the largest, the IVX Wald statistic, and the hurdle's `evidence`."""
         wald = (self.slope / self.standard_error) ** 2
-        return np.array([self.t_ratios.mean(), self.t_ratios.max(), wald])
+        return np.array([self.t_ratios.mean(), self.t_ratios.max(), wald, self.evidence])
 
 
 def recursive_errors(table: np.ndarray, first: int, stride: int) -> tuple[np.ndarray, np.ndarray]:
@@ -86,12 +89,14 @@ def _predictor_system(
     `x` runs from the date before the first shock. The echo may come up to `longest` dates late, as
     it does in a ratio to last month's price. The root is estimated given the shocks, which removes
     most of its bias, and then raised by a standard error: too low a root is the dangerous mistake.
+    A real slope inflates that estimate, so it is capped by one that makes no use of the shocks.
     Returns the own part; the echo's size, delay and root; and the variance that the shocks share.
     """
     n = len(x) - 1
     centre = x[:-1].mean()
     before, after = x[:-1] - centre, x[1:] - centre
-    innovations = fit_line(after, before).residuals
+    alone = fit_line(after, before)
+    innovations = alone.residuals
     delay = max(range(longest + 1), key=lambda j: abs(innovations[j:] @ shocks[: n - j]))
     felt = np.append(np.zeros(delay), shocks[: n - delay])
 
@@ -99,26 +104,15 @@ def _predictor_system(
     inverse = np.linalg.pinv(design @ design.T, hermitian=True)
     fit = inverse @ (design @ after)
     error = math.sqrt(abs(inverse[1, 1]) * np.mean((after - fit @ design) ** 2))
-    rho, feedback = float(np.clip(fit[1] + error, -1, 1)), float(fit[2])
+    scatter = max(np.square(before * innovations).sum(), before @ before * innovations.var())
+    cap = alone.slope + (1 + 3 * alone.slope) / n + _CAP * math.sqrt(scatter) / (before @ before)
+    rho, feedback = float(np.clip(min(fit[1] + error, cap), -1, 1)), float(fit[2])
     own = after - rho * before - feedback * felt
     # The shocks' unknown mean looks like a drift, which would dilute their echo.
     doubt = 3 * abs(feedback) * shocks.std() / math.sqrt(n)
     own -= np.clip(own.mean(), -doubt, doubt)
     path = accumulate(np.append(before[0], own)[: len(shocks)], rho)
     return path, feedback, delay, rho, shared_variance(shocks[:n], innovations)
-
-
-def _leftover_drift(errors: np.ndarray, rho: float) -> float:
-    """How much more than white noise these errors would covary with an unrelated AR(1).
-
-    Lags leave slow movements in a real series, such as a decade of low growth. Random signs erase
-    them, but a persistent predictor can line up with them by chance. The ratio is at least 1.
-    """
-    n, ones = len(errors), np.ones(len(errors))
-    reach = accumulate(ones, rho)[::-1] / n  # of each of the AR(1)'s shocks, on its mean
-    variances = accumulate(ones, rho**2) - 2 * accumulate(reach, rho) + reach @ reach
-    covariation = np.square(accumulate(errors[::-1], rho)).sum()
-    return max(1.0, float(covariation / (variances @ errors**2)))
 
 
 def _score_splits(table: np.ndarray, past: OwnPast, trim: float) -> tuple[np.ndarray, ...]:
@@ -141,7 +135,7 @@ def _score_splits(table: np.ndarray, past: OwnPast, trim: float) -> tuple[np.nda
 
 
 def run_wild_race(
-    y: np.ndarray, x: np.ndarray, trim: float, past: OwnPast | None = None
+    y: np.ndarray, x: np.ndarray, trim: float, past: OwnPast | None = None, repeats: bool = False
 ) -> WildRace:
     """Score every split. `y` and `x` are as in `System`, and `past` is `own_past(y)` if known."""
     past = past or own_past(y)
@@ -155,14 +149,14 @@ def run_wild_race(
     # What the benchmark's terms leave of the predictor, of the target and of the instrument.
     news, shocks, clean = floats((columns - known @ fits).T)
     if news @ news <= _CONSTANT * n and terms > 1:
-        return replace(run_wild_race(y, x, trim, OwnPast(y)), repeats_target=True)
+        return run_wild_race(y, x, trim, OwnPast(y), repeats=True)
     if shocks @ shocks <= 1e-16 * n:
         return WildRace(past, "The target's own past fits it exactly, leaving nothing to predict.")
     ols_slope = float(news @ shocks / (news @ news))
     errors = shocks - ols_slope * news
     if np.abs(errors).max() <= 100 * ROUNDING:
         exact = "The predictor fits the target exactly, so there are no errors to resample."
-        return WildRace(past, exact, ols_slope=ols_slope)
+        return WildRace(past, exact, repeats, ols_slope=ols_slope)
     splits, t_ratios, r_squared = _score_splits(table, past, trim)
     if np.isnan(t_ratios).any():
         return WildRace(past, "The loss differential stops varying, so it has no t-ratio.")
@@ -171,9 +165,8 @@ def run_wild_race(
     own, feedback, delay, rho, shared = _predictor_system(x[lags:], shocks, longest)
     memory = fits[:lags, 1].sum() + math.sqrt(abs(inverse[:lags, :lags].sum()) * shocks.var())
     model = (shocks, own, feedback, delay, rho, lags > 0, float(np.clip(memory, -1, 1)))
-    # The echo is in the bootstrap already, so only the rest of the predictor can line up by chance.
-    unshared = 1 - shared / shocks.var()
-    inflation = 1 + _DRIFT_WEIGHT * unshared * (_leftover_drift(errors, rho) - 1)
+    drift = None if repeats else weigh_drift(past, x[: len(y) + 1])
+    inflation = drift.inflation if drift else 1.0
 
     # White's variance or, if that is smaller, the ordinary one, from the errors under the null.
     # The last factor gives the data the bootstrap's degrees of freedom: it has one lag at most.
@@ -186,13 +179,14 @@ def run_wild_race(
     white = float(np.mean(np.square(news * shocks)) / (news.var() * shocks.var()))
     return WildRace(
         past,
+        repeats_target=repeats,
         splits=splits + lags,
         t_ratios=t_ratios,
         r_squared=r_squared,
         slope=float(clean @ shocks) / relevance,
         standard_error=math.sqrt(variance) / abs(relevance),
         ols_slope=ols_slope,
-        inflation=inflation,
+        evidence=drift.evidence if drift else float(clean @ shocks) ** 2 / variance,
         resolution=inflation * white / (n - terms),
         model=(*model, decay, shared, splits),
     )
@@ -201,7 +195,11 @@ def run_wild_race(
 def wild_draws(
     races: Sequence[WildRace], offsets: Sequence[int], reps: int, seed: int
 ) -> np.ndarray:
-    """(3, reps, races): draws of each `summary`. `offsets` place the samples on one calendar."""
+    """(4, reps, races): draws of each `summary`. `offsets` place the samples on one calendar.
+
+    The hurdle's are quantiles of a chi-squared, in the order of the Wald statistic's draws, which
+    gives them the dependence between the predictors.
+    """
     key = np.random.SeedSequence(seed).generate_state(1, np.uint64)[0]
     lengths = [len(race.past.values) for race in races]
     tasks = []
@@ -213,11 +211,12 @@ def wild_draws(
         j, start, stop = task
         out = np.empty((stop - start, 3))
         flip_signs(key, start, offsets[j] + races[j].past.lags, *races[j].model, out)
-        out[:, :2] *= math.sqrt(races[j].inflation)  # the Wald statistic has it already
         return out
 
     progress = "Bootstrap" if sum(lengths) * reps > _LONG_RUN else None
-    draws = np.empty((3, reps, len(races)))
+    draws = np.empty((4, reps, len(races)))
     for (j, start, stop), out in zip(tasks, map_tasks(draw, tasks, progress=progress), strict=True):
-        draws[:, start:stop, j] = out.T
+        draws[:3, start:stop, j] = out.T
+    quantiles = special.ndtri(np.arange(1, reps + 1) / (2 * reps + 2))[:, None] ** 2
+    np.put_along_axis(draws[3], np.argsort(-draws[2], axis=0, kind="stable"), quantiles, axis=0)
     return draws

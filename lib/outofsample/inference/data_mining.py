@@ -153,17 +153,24 @@ def pool_races(
 ) -> DataMiningResult:
     """P-values from the statistics, (3, k), and draws, (3, reps, k), of the k predictors tested.
 
-    `samples` has each predictor's system, and why it could not be tested if it could not.
+    `samples` has each predictor's system, and why it could not be tested if it could not. A fourth
+    statistic is a hurdle: no p-value is then less than the same test's on that statistic.
     """
     reps, tested = draws.shape[1], draws.shape[2] > 0
     systems = [system for system, why in samples if not (tested and why)]
     spans = [(len(system.y), system.dates[0], system.dates[-1]) for system, _ in samples]
     by_predictor = pd.DataFrame(spans, index=names, columns=["nobs", "first", "last"])
     usable = np.array([not why for _, why in samples])
+    hurdles = range(len(_STATISTICS), len(observed))
+    own = share_reaching((draws >= observed[:, None]).sum(axis=1), reps)
+    adjusted = np.array(list(map(_step_down, observed, draws)))
     for statistic in ("t_squared", "mean", "max"):
         at = _STATISTICS.index(statistic)
-        own = share_reaching((draws[at] >= observed[at]).sum(axis=0), reps)
-        found = {"": observed[at], "_pvalue": own, "_adjusted": _step_down(observed[at], draws[at])}
+        found = {
+            "": observed[at],
+            "_pvalue": own[[at, *hurdles]].max(axis=0),
+            "_adjusted": adjusted[[at, *hurdles]].max(axis=0),
+        }
         for suffix, values in found.items():
             column = np.full(len(samples), math.nan)
             column[usable] = values
@@ -186,7 +193,10 @@ def pool_races(
         if tested:
             at = _STATISTICS.index(statistic)
             value, pooled[key] = float(pool(observed[at])), pool(draws[at], axis=1)
-            pvalue = simulated_pvalue(pooled[key], value)
+            pvalue = max(
+                simulated_pvalue(pool(draws[row], axis=1), pool(observed[row]))
+                for row in (at, *hurdles)
+            )
         tests[key] = TestResult(name=f"{name} test", statistic=value, pvalue=pvalue, **shared)
     return DataMiningResult(
         name="Tests of predictability that allow for data mining",

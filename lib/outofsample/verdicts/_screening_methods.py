@@ -1,8 +1,8 @@
 """The two ways of testing predictors, each giving the same figures."""
 
 import math
-from collections.abc import Hashable
-from dataclasses import dataclass
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -28,6 +28,7 @@ class Findings:
     table: pd.DataFrame
     by_split: dict[Hashable, pd.DataFrame]
     repeats: list[Hashable]  # predictors that are lags of the target
+    doubted: Sequence[Hashable] = ()  # those that pass the bootstrap, but not the hurdle of drift
 
 
 def _findings(
@@ -79,7 +80,7 @@ def _splits(dates: pd.Index, r_squared: np.ndarray, t_ratios: np.ndarray) -> pd.
 def robust(
     y: pd.Series, x: pd.DataFrame, trim: float, size: float, reps: int, seed: int
 ) -> Findings:
-    """The wild bootstrap against the target's own past, and IVX."""
+    """The wild bootstrap against the target's own past, the hurdle of slow drift, and IVX."""
     pasts: dict[tuple[int, int], OwnPast] = {}
     systems, races, minimum = [], [], max(fewest_dates(trim), 10)
     for name, values in x.items():
@@ -92,7 +93,7 @@ def robust(
     pairs = list(zip(systems, races, strict=True))
     tested = [race for race in races if not race.undefined]
     draws = wild_draws(tested, [s.offset for s, race in pairs if not race.undefined], reps, seed)
-    observed = np.reshape([race.summary for race in tested], (-1, 3)).T
+    observed = np.reshape([race.summary for race in tested], (-1, 4)).T
     samples = [(system, race.undefined) for system, race in pairs]
     choices = {"trim": trim, "method": "robust", "reps": reps, "seed": seed}
     mining = pool_races(samples, x.columns, observed, draws, str(y.name), choices)
@@ -118,4 +119,7 @@ def robust(
     searched = math.sqrt(mining.draws["max_t_squared"].quantile(1 - size))
     critical = max(searched, -float(special.ndtri(size / 2)))
     repeats = [name for name, race in zip(x, races, strict=True) if race.repeats_target]
-    return _findings(mining, rows, by_split, critical, repeats)
+    unhindered = pool_races(samples, x.columns, observed[:3], draws[:3], str(y.name), choices)
+    passed, would_pass = (m.by_predictor["mean_adjusted"] <= size for m in (mining, unhindered))
+    found = _findings(mining, rows, by_split, critical, repeats)
+    return replace(found, doubted=x.columns[would_pass & ~passed].tolist())

@@ -10,6 +10,7 @@ from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 
 from outofsample._style import BLUE, GREY, ORANGE
 from outofsample.verdicts._drawing import styled
+from outofsample.verdicts._screening_words import strongest_first
 
 _MOST_PANELS, _MOST_ROWS = 18, 30
 
@@ -63,7 +64,7 @@ def plot_screening(
     table: pd.DataFrame, by_split: Mapping[Hashable, pd.DataFrame], size: float, view: str
 ) -> Any:
     """One view, or both above each other. The strongest predictors come first."""
-    ranked = table.sort_values("mean", ascending=False, kind="stable")
+    ranked = strongest_first(table)
     curves = {name: by_split[name]["r_squared"] for name in ranked.index[:_MOST_PANELS]}
     curves = {name: r2 for name, r2 in curves.items() if len(r2)}
     across = min(max(len(curves), 1), 3)

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from outofsample.verdicts._screening_words import benchmark_name, uses_own_past
+from outofsample.verdicts._screening_words import benchmark_name, strongest_first, uses_own_past
 from outofsample.verdicts._summary import Summary, summary
 
 if TYPE_CHECKING:  # importing it loads numba, which `compare` does without
@@ -13,7 +13,7 @@ if TYPE_CHECKING:  # importing it loads numba, which `compare` does without
 
 def screening_overview(result: "ScreeningResult") -> Summary:
     """The one table that goes with the verdict, with the strongest predictor first."""
-    table = result.table.sort_values("mean", ascending=False, kind="stable")
+    table = strongest_first(result.table)
     own = uses_own_past(table).any()
     return summary(
         f"Each predictor against {benchmark_name(table)}",
@@ -39,6 +39,7 @@ def screening_tables(result: "ScreeningResult") -> list[Summary]:
     choices, mining = result.choices, result.data_mining
     robust = choices["method"] == "robust"
     regression = "IVX regression" if robust else "bias-corrected regression (Amihud-Hurvich)"
+    hurdle = " Each p-value also allows for a slow drift in the target's mean." * robust
     bootstrap = "Wild bootstrap" if robust else "Bootstrap"
     tests = {
         "In sample, mean t-squared": mining.mean_t_squared,
@@ -53,7 +54,7 @@ def screening_tables(result: "ScreeningResult") -> list[Summary]:
             result.table,
             "Each predictor is used on all the dates that it shares with the target. Persistence "
             "is its corrected autoregressive coefficient. The p-value is two-sided, and ignores "
-            "how many predictors there are.",
+            f"how many predictors there are.{hurdle}",
             first=("From", "date"),
             last=("To", "date"),
             nobs=("T", "count"),
@@ -68,7 +69,7 @@ def screening_tables(result: "ScreeningResult") -> list[Summary]:
             "R² is for forecasts of the second half. Won is the share of splits at which the "
             "predictor was the more accurate. Mean t and Max t summarise the Clark-West t-ratios "
             "of all splits. Each has its own p-value, then one adjusted for the search over "
-            "predictors. The verdict rests on the adjusted p-value of the mean.",
+            f"predictors.{hurdle} The verdict rests on the adjusted p-value of the mean.",
             r2=("R²", ".2%"),
             splits_won=("Won", ".0%"),
             mean=("Mean t", ".2f"),

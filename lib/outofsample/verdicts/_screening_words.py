@@ -1,7 +1,7 @@
 """The verdict of a screening, and its notes."""
 
 import math
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 
 import pandas as pd
 
@@ -21,8 +21,12 @@ def benchmark_name(table: pd.DataFrame) -> str:
     return "the benchmark" if own.any() else "the historical mean"
 
 
+def strongest_first(table: pd.DataFrame) -> pd.DataFrame:
+    return table.sort_values(["mean_adjusted", "mean"], ascending=[True, False])
+
+
 def verdict(table: pd.DataFrame, survivors: list[Hashable], target: str, size: float) -> str:
-    tested = table.dropna(subset="mean").sort_values("mean", ascending=False, kind="stable")
+    tested = strongest_first(table.dropna(subset="mean"))
     if tested.empty:
         return "No verdict: the tests are undefined for every predictor."
     several, best = len(tested) > 1, some(tested.index[:1])
@@ -84,6 +88,16 @@ def robust_notes(table: pd.DataFrame, repeats: list[Hashable], target: str) -> l
             "historical mean."
         )
     return notes
+
+
+def drift_notes(doubted: Sequence[Hashable], target: str) -> list[str]:
+    """Why a predictor with a good record out of sample is not named."""
+    note = (
+        f"{some(doubted)} would pass on the forecasts alone. But over the whole sample, chance or "
+        f"an unrelated, slow drift in the mean of {target} could give as good a fit, and the "
+        "p-values allow for that."
+    )
+    return [note] if doubted else []
 
 
 def classic_notes(table: pd.DataFrame, target: pd.Series) -> list[str]:

@@ -113,10 +113,11 @@ def screen_predictors(
     skip_unusable : bool
         Leave out a constant or too short predictor with a note, where it would be an error.
     method : {"robust", "classic"}
-        "robust" holds its size when the target is autocorrelated or overlaps, a predictor has a
-        unit root, or volatility changes. Its benchmark is the target's own autoregression if the
-        target has one, and its p-values come from a wild bootstrap. "classic" is
-        `data_mining_tests` and `amihud_hurvich`, against the historical mean.
+        "robust" holds its size when the target is autocorrelated or overlaps, its mean drifts, a
+        predictor has a unit root, or volatility changes. Its benchmark is the target's own
+        autoregression if the target has one. Each p-value is the larger of two: from a wild
+        bootstrap, and from a test that the predictor fits better than a slow drift would.
+        "classic" is `data_mining_tests` and `amihud_hurvich`, against the historical mean.
 
     Returns
     -------
@@ -145,12 +146,13 @@ def screen_predictors(
 
     found = test(y, x, trim, size, reps, seed)
     mining, table = found.mining, found.table
-    ranked = table.sort_values("mean", ascending=False, kind="stable")
+    ranked = words.strongest_first(table)
     survivors = ranked.index[ranked["mean_adjusted"] <= size].tolist()
 
     notes += filter(None, [mining.note])
     if method == "robust":
         notes += words.robust_notes(table, found.repeats, some([name]))
+        notes += words.drift_notes(found.doubted, some([name]))
     else:
         notes += words.classic_notes(table, y)
     if (1 + reps) * size < 1:

@@ -1,0 +1,149 @@
+"""The designs for testing predictors. Each draws a target's shocks and some useless predictors."""
+
+import functools
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from outofsample.datasets.embedded import load_embedded
+from outofsample.inference._ivx import accumulate
+
+WARM_UP = 100
+_Rng = np.random.Generator
+
+
+@functools.cache
+def _production() -> np.ndarray:
+    return np.diff(np.log(load_embedded("fred_md").frame["INDPRO"].dropna().to_numpy()))
+
+
+@functools.cache
+def _returns_and_variance() -> np.ndarray:
+    daily = np.log(load_embedded("sp500_daily").frame["close"]).diff().dropna()
+    months = daily.index.to_period("M")
+    return np.array([daily.groupby(months).sum(), (daily**2).groupby(months).sum()])
+
+
+def _pair(
+    rng: _Rng, n: int, root: float, link: float = 0, volatility: float | np.ndarray = 1
+) -> tuple:
+    """The target's shocks, and an AR(1) predictor whose shocks have correlation `link` to them."""
+    shocks, other = rng.normal(size=(2, n)) * volatility
+    return shocks, accumulate(link * shocks + math.sqrt(1 - link**2) * other, root)
+
+
+def _wandering(rng: _Rng, n: int) -> tuple:
+    return _pair(rng, n, 0.99, -0.9, np.exp(accumulate(rng.normal(0, 0.1, n), 0.98)))
+
+
+def _calming(rng: _Rng, n: int) -> tuple:
+    early = np.arange(n) < WARM_UP + 0.3 * (n - WARM_UP)
+    return _pair(rng, n, 0.99, -0.9, np.where(early, 3, 1))
+
+
+def _ten(rng: _Rng, n: int) -> tuple:
+    shocks, common, *own = rng.normal(size=(12, n))
+    roots, links = np.linspace(1, 0.55, 10), np.linspace(-0.95, 0, 10)
+    news = (
+        k * shocks + math.sqrt((1 - k**2) / 2) * (common + v)
+        for k, v in zip(links, own, strict=True)
+    )
+    return shocks, np.column_stack(list(map(accumulate, news, roots)))
+
+
+def _real_growth(rng: _Rng, n: int) -> tuple:
+    growth = _production()
+    return np.append(np.zeros(WARM_UP), growth), _pair(rng, WARM_UP + len(growth), 0.95)[1]
+
+
+def _real_variance(rng: _Rng, n: int) -> tuple:
+    returns, variance = np.pad(_returns_and_variance(), [(0, 0), (WARM_UP, 0)])
+    return returns * rng.choice([-1, 1], len(returns)), variance
+
+
+def _crashes(rng: _Rng, n: int) -> tuple:
+    """GARCH with skewed shocks, whose falls raise both the volatility and the predictor."""
+    shocks, variance = (4 - rng.chisquare(4, n)) / math.sqrt(8), 1.0
+    for t in range(n):
+        shocks[t] *= math.sqrt(variance)
+        variance = 0.05 + 0.85 * variance + 0.13 * min(shocks[t], 0) ** 2
+    return shocks, accumulate(-0.7 * shocks + 0.7 * rng.normal(size=n), 0.98)
+
+
+def _seasons(rng: _Rng, n: int) -> tuple:
+    (shocks, x), dates = _pair(rng, n, 0.8), np.arange(n)
+    return shocks + np.sin(np.pi * dates / 6), x + dates / 60
+
+
+def _rare_events(rng: _Rng, n: int) -> tuple:
+    starts = rng.random(n) < 0.03
+    starts[WARM_UP + rng.integers(n - WARM_UP - 12)] = True
+    return rng.exponential(size=n), (np.convolve(starts, np.ones(6))[:n] > 0).astype(float)
+
+
+def _hidden_mean(rng: _Rng, n: int, root: float = 0.98, step: float = 0.06) -> tuple:
+    shocks, x = _pair(rng, n, root)
+    return shocks + accumulate(rng.normal(0, step, n), root), x
+
+
+@dataclass(frozen=True)
+class _Design:
+    group: str
+    description: str
+    draw: Callable[[_Rng, int], tuple]
+    memory: float = 0  # the target's autoregressive coefficient
+    overlap: int = 1
+    dates: int = 240
+
+
+def _ar(root: float, link: float = 0) -> Callable[[_Rng, int], tuple]:
+    return functools.partial(_pair, root=root, link=link)
+
+
+DESIGNS = {
+    "Plain": _Design("simulated", "Independent target; predictor AR(0.5)", _ar(0.5)),
+    "Unit root": _Design(
+        "simulated", "Random-walk predictor; shocks correlated -0.95", _ar(1, -0.95)
+    ),
+    "Wandering volatility": _Design(
+        "simulated", "Root 0.99, shocks correlated -0.9, stochastic volatility", _wandering
+    ),
+    "Fall in volatility": _Design(
+        "simulated", "The same, but volatility falls by two thirds after 72 dates", _calming
+    ),
+    "Target AR(0.2)": _Design("simulated", "Predictor AR(0.95)", _ar(0.95), memory=0.2),
+    "Target AR(0.6)": _Design("simulated", "Predictor AR(0.95)", _ar(0.95), memory=0.6),
+    "Two random walks": _Design("simulated", "A level predicted by a level", _ar(1), memory=1),
+    "Overlapping years": _Design(
+        "simulated", "Sums of twelve monthly returns; predictor AR(0.95)", _ar(0.95), overlap=12
+    ),
+    "Ten predictors": _Design(
+        "simulated", "Related, with roots from 1 to 0.55; target AR(0.2)", _ten, memory=0.2
+    ),
+    "Crashes": _Design(
+        "simulated", "Skewed GARCH returns; root 0.98, correlated; 600 dates", _crashes, dates=600
+    ),
+    "Seasons and a trend": _Design("simulated", "Seasonal target; trending predictor", _seasons),
+    "Sixty dates": _Design(
+        "simulated", "Target AR(0.3); root 0.95, correlated -0.9", _ar(0.95, -0.9), 0.3, dates=60
+    ),
+    "Rare events": _Design(
+        "simulated", "Skewed target; a dummy that is on for six dates at a time", _rare_events
+    ),
+    "Hidden slow mean": _Design(
+        "simulated", "The target's mean wanders, unseen; predictor AR(0.98)", _hidden_mean
+    ),
+    "Hidden random walk": _Design(
+        "simulated",
+        "The unseen mean and the predictor are both random walks",
+        functools.partial(_hidden_mean, root=1, step=0.04),
+    ),
+    "Real output growth": _Design(
+        "real", "US industrial production since 1959, on a simulated AR(0.95)", _real_growth
+    ),
+    "Real stock variance": _Design(
+        "real", "S&P 500 returns with random signs, on their real variance", _real_variance
+    ),
+}
