@@ -177,9 +177,8 @@ display(regressions)
 #
 # They allow for the predictors in the file, and not for those that you or earlier authors tried
 # and discarded. They take each value to be known on the date of its row, although most economic
-# statistics come out later and are then revised. And if the target's mean drifts slowly under a
-# great deal of noise, a slow predictor can line up with the drift by chance more often than the
-# p-value says {cite:p}`ferson2003`.
+# statistics come out later and are then revised. And they suppose one slope for the whole sample,
+# so they can miss a predictor that works only for a while.
 
 # %% [markdown]
 # ## The verdict, by hand
@@ -260,7 +259,8 @@ chapter.figure(
 # %% [markdown]
 # The two p-values need not be equal, because the library does a little more. A fall in prices raises
 # both the variance and the dividend yield, so the library lets each flipped surprise move the predictor
-# too. [Chapter #](trust_predictability.py) gives the whole method, and measures how often it errs.
+# too. It also asks whether a slow drift in the target's mean would fit as well as the predictor, and
+# reports the larger of the two p-values. [Chapter #](trust_predictability.py) gives the whole method, and measures how often it errs.
 #
 # ## Takeaways
 #

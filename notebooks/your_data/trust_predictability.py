@@ -13,7 +13,7 @@
 # `outofsample predictability` keep that promise?** We give it samples in which we know that no
 # predictor works, and count. The classic method says "Yes" in up to {glue:text}`worst_rate` of
 # them. The robust method, which is the default, stays at or below {glue:text}`robust_worst` in every
-# design but one.
+# design.
 #
 # :::{admonition} Data
 # {glue:text}`data`
@@ -75,8 +75,10 @@ chapter.table(pvalues, caption="The p-values of ten placebos, each alone", digit
 # ## The robust verdict errs about one time in twenty
 #
 # The {term}`size` of a test is how often it says "Yes" when there is nothing to find. Every design
-# below but the first strains the classic test in some way. The five that are *held out*
-# were written after the robust method had been fixed, so it cannot have been tuned to them.
+# below but the first strains the classic test in some way. The robust method was developed on the
+# simulated and the real designs, and on some forty variations of them. The five that are *held out*
+# were written after it had been fixed, so it cannot have been tuned to them. An earlier form of the
+# method failed in "Hidden slow mean", which is why that design no longer counts as held out.
 
 # %%
 designs = predictor_designs()
@@ -135,26 +137,84 @@ chapter.figure(
     name="size",
     source=study,
 )
-hard, size = "Hidden slow mean", rates["classic_size"]
-rest = rates.drop(hard)
+size = rates["classic_size"]
 chapter.glue(
     worst=f'"{size.idxmax()}"',
     worst_rate=f"{size.max():.0%}",
-    robust_worst=f"{rest['robust_size'].max():.1%}",
-    others=f"{rest['other_size'].max():.1%}",
-    hard_rate=f"{rates.loc[hard, 'robust_size']:.0%}",
-    hard_classic=f"{size[hard]:.0%}",
+    robust_worst=f"{rates['robust_size'].max():.1%}",
+    hardest=f'"{rates["robust_size"].idxmax()}"',
+    others=f"{rates['other_size'].max():.1%}",
 )
 
 # %% [markdown]
-# The classic test does worst in {glue:text}`worst`. The robust verdict fails in one design, the
-# last. There the target's mean wanders under so much noise that its own lags barely reveal it, and
-# a slow predictor that happens to track it looks just like a real one {cite:p}`ferson2003`. The
-# robust verdict is then false in {glue:text}`hard_rate` of the samples, and the classic in
-# {glue:text}`hard_classic`.
+# The classic test does worst in {glue:text}`worst`. The robust verdict is false most often in
+# {glue:text}`hardest`, at {glue:text}`robust_worst`. The command prints other p-values too, for the
+# max test, the regression and the pooled tests. With the robust method, none rejects more than
+# {glue:text}`others` of the time.
 #
-# The command prints other p-values too, for the max test, the regression and the pooled tests. With
-# the robust method, and that design apart, none rejects more than {glue:text}`others` of the time.
+# ## A lucky predictor leaves the drift behind
+#
+# The hardest targets have a mean that wanders slowly under a great deal of noise. Their own lags
+# barely reveal it, and an unrelated slow series can track it for decades by chance
+# {cite:p}`ferson2003`. How can that be told from a predictor that works?
+#
+# We draw samples of two unrelated random walks, one hidden in the target and one the predictor,
+# and stop at the first in which the classic test is very sure of a link. Then we build a second
+# target, from fresh noise, in which the same predictor really has the slope that it seemed to have.
+
+# %%
+for number in range(1000):
+    lucky, x = predictor_sample("Hidden random walk", seed=seed, number=number)
+    if (
+        screen_predictors(lucky, x, method="classic", reps=199, seed=seed).pvalue
+        <= 0.01
+    ):
+        break
+lagged = np.append(x[0], x[:-1])
+line = np.polynomial.Polynomial.fit(lagged, lucky, 1)
+real = line(lagged) + np.random.default_rng(seed).normal(size=len(lagged))
+
+targets = {"Lucky predictor": lucky, "Real predictor": real}
+for name, y in targets.items():
+    classic, robust = (
+        screen_predictors(y, x, method=method, reps=999, seed=seed).pvalue
+        for method in ("classic", "robust")
+    )
+    print(
+        f"{name}: p = {classic:.3f} by the classic method, {robust:.3f} by the robust"
+    )
+
+# %% tags=["hide-input"]
+figure, axes = plt.subplots(1, 2, figsize=(7.5, 2.9), sharey=True)
+for axis, (name, y) in zip(axes, targets.items(), strict=True):
+    fitted = np.polynomial.Polynomial.fit(lagged, y, 1)(lagged)
+    axis.plot(np.cumsum(y - y.mean()), color=GREY, label="Without the predictor")
+    axis.plot(np.cumsum(y - fitted), color=BLUE, label="With it")
+    axis.set(title=name, xlabel="Date")
+axes[0].set_ylabel("Running total of errors")
+figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper right", ncols=2)
+chapter.figure(
+    figure,
+    caption="Simulated data. A long climb or fall in the running total is a stretch in which the "
+    "errors' mean is not zero.",
+    alt="Running totals of the errors with and without the predictor, for a lucky and a real one.",
+)
+
+# %% [markdown]
+# A real predictor *is* the drift, so the errors that it leaves are plain noise. A lucky one matches
+# only part of the drift, and tends to leave the rest behind. The robust method turns this into a
+# second hurdle. It compares two accounts of the target,
+#
+# $$
+# B = \frac{\text{likelihood of the data, given the predictor and perhaps a drift } \mu_t}
+#          {\text{likelihood of the data, given a drift } \mu_t \text{ alone}},
+# $$ (eq-bayes)
+#
+# each averaged over many speeds and strengths of drift. Such a ratio is called a *Bayes factor*.
+# When there is no sign of drift, $2 \ln B$ is about the slope's squared t-ratio less a constant, so
+# we add the constant back and read the result as a squared t-ratio. Every p-value that the command
+# prints is the larger of this test's and the bootstrap's. One pair of samples cannot show that the
+# hurdle works, but the two "Hidden" designs above do.
 #
 # ## It keeps most of the power
 #
@@ -220,8 +280,8 @@ chapter.glue(
 # | Adjusting for the number of predictors | {cite:t}`westfallyoung1993` and {cite:t}`romanowolf2005` |
 # | The IVX slope | {cite:t}`kostakis2015`. The library's tests match their slopes and Wald statistics for two predictors, up to revisions of the data |
 # | The target's own lags in the benchmark, their number, and undoing an overlap | Ours |
-# | Keeping $v_t$ fixed, and raising $\phi$ and $\rho$ by a standard error | Ours |
-# | Widening the null distribution when the errors still drift | Ours, with a weight chosen on the design "Real output growth" |
+# | Keeping $v_t$ fixed, and raising $\phi$ and $\rho$ by about a standard error | Ours |
+# | The hurdle {eq}`eq-bayes` | Ours, with weights chosen by simulation. It corrects the slope in the manner of {cite:t}`amihudhurvich2004`, and the library's tests match it to dense Gaussian likelihoods |
 # | The variance of the IVX slope under changing volatility | Ours, after White's |
 #
 # The parts that are ours have no proof. The evidence for them is this chapter.
@@ -231,9 +291,10 @@ chapter.glue(
 # - The classic test passes useless predictors far too often if the target is autocorrelated or
 #   overlapping. Even when the target is noise, a predictor with a unit root or a fall in volatility
 #   can double its rate of false discoveries.
-# - The robust method makes the predictor beat the target's own past, and keeps each date's
-#   volatility in the bootstrap.
-# - Its size is shown by simulation and not by proof, and a slowly drifting mean can still fool it.
+# - The robust method makes the predictor beat the target's own past and a slow drift in its mean,
+#   and keeps each date's volatility in the bootstrap.
+# - Its size is shown by simulation and not by proof. Its price is power, above all for a predictor
+#   that wanders like a random walk, since such a predictor looks much like drift.
 # - You can run a placebo on your own target: replace the predictor by random series that are as
 #   persistent, and count.
 #

@@ -25,7 +25,7 @@ from outofsample.verdicts.screening import predictability, screen_predictors
 from outofsample.verdicts.summaries import screening_tables
 
 METHODS = ("robust", "classic")
-DESIGNS = predictor_designs().index.drop("Hidden slow mean")
+DESIGNS = predictor_designs().index
 
 
 def test_every_p_value_holds_its_size():
