@@ -88,6 +88,56 @@ def _hidden_mean(rng: _Rng, n: int, root: float = 0.98, step: float = 0.06) -> t
     return shocks + accumulate(rng.normal(0, step, n), root), x
 
 
+def _electricity(rng: _Rng, n: int) -> tuple:
+    """Daily demand, which is higher and noisier in winter, and an unrelated price with spikes."""
+    days = np.arange(n) + rng.integers(365)
+    winter = np.cos(2 * np.pi * days / 365)
+    weather = accumulate(rng.normal(size=n) * (0.5 + 0.2 * winter), 0.7)
+    days_off = (days % 7 >= 5) | (rng.random(n) < 0.025)
+    spikes = accumulate(rng.exponential(0.4, n) * (rng.random(n) < 0.01), 0.8)
+    price = np.exp(accumulate(rng.normal(0, 0.03, n), 0.995) + spikes)
+    return 1.2 * winter + weather - 1.5 * days_off, price
+
+
+def _inflation(rng: _Rng, n: int) -> tuple:
+    """Calm and high regimes that last ten years on average, and a smooth, unrelated ratio."""
+    high = (rng.integers(2) + np.cumsum(rng.random(n) < 1 / 40)) % 2
+    debt = accumulate(accumulate(rng.normal(size=n), 0.8), 0.99)
+    return 1.5 * high + (1 + high) * rng.normal(size=n), debt
+
+
+def _shop(rng: _Rng, n: int) -> tuple:
+    """Weekly counts with a Christmas peak, and a price, promotions and searches from elsewhere."""
+    christmas = (np.arange(n) + rng.integers(52)) % 52 >= 49
+    rate = 6 * np.exp(accumulate(rng.normal(0, 0.05, n), 0.95) + 0.9 * christmas)
+    changes = rng.random(n) < 0.06
+    changes[WARM_UP + rng.integers(1, n - WARM_UP - 1)] = True
+    price = np.cumsum(changes * rng.normal(0.03, 0.04, n))
+    promotions = rng.random(n) < 0.15
+    searches = np.exp(accumulate(rng.normal(0, 0.3, n), 0.85))
+    sales = rng.poisson(rate * rng.gamma(8, 1 / 8, n))
+    return sales.astype(float), np.column_stack([price, promotions, searches])
+
+
+def _pandemic(rng: _Rng, n: int) -> tuple:
+    """Six indicators share each month's shock with the target, and five shocks are huge."""
+    scale, start = np.ones(n), n - rng.integers(20, 60)
+    scale[start : start + 5] = 8, 15, 8, 4, 2
+    shocks, *own = rng.normal(size=(7, n)) * scale
+    news = (0.8 * shocks + 0.6 * v for v in own)
+    return shocks, np.column_stack(list(map(accumulate, news, (0.9, 0.98, 0.7, 0.5, 0.2, 0))))
+
+
+def _chart_signals(rng: _Rng, n: int) -> tuple:
+    """Fat-tailed daily returns, and four signals that are computed from their own past."""
+    returns = rng.standard_t(4, n) * np.exp(accumulate(rng.normal(0, 0.08, n), 0.98))
+    price = np.cumsum(returns)
+    drawdown = price - np.maximum.accumulate(price)
+    momentum = np.convolve(returns, np.ones(100))[:n]
+    trend = accumulate(returns, 0.98) - accumulate(returns, 0.9)
+    return returns, np.column_stack([drawdown, momentum, trend > 0, accumulate(returns**2, 0.94)])
+
+
 @dataclass(frozen=True)
 class _Design:
     group: str
@@ -145,5 +195,34 @@ DESIGNS = {
     ),
     "Real stock variance": _Design(
         "real", "S&P 500 returns with random signs, on their real variance", _real_variance
+    ),
+    "Electricity demand": _Design(
+        "held out",
+        "Weekends and winters; an unrelated fuel price; 730 days",
+        _electricity,
+        dates=730,
+    ),
+    "Inflation regimes": _Design(
+        "held out",
+        "Calm and high spells; a smooth debt ratio; 200 quarters",
+        _inflation,
+        0.4,
+        dates=200,
+    ),
+    "Shop sales": _Design(
+        "held out", "Counts that peak at Christmas; three predictors; 156 weeks", _shop, dates=156
+    ),
+    "A pandemic": _Design(
+        "held out",
+        "Five wild months hit growth and six indicators; 300 months",
+        _pandemic,
+        0.3,
+        dates=300,
+    ),
+    "Chart signals": _Design(
+        "held out",
+        "Fat-tailed returns; four signals from past prices; 1,000 days",
+        _chart_signals,
+        dates=1000,
     ),
 }
