@@ -112,6 +112,11 @@ origin = (
 own_past = (result.table["lags"] > 0) | (result.table["overlap"] > 1)
 if method == "classic":
     benchmark = "With the classic method that is always the historical mean."
+elif (result.table["season"] > 1).any():
+    benchmark = (
+        "This target is seasonal, so both regressions also hold a mean for each season, and "
+        "any of its own past values that help."
+    )
 elif own_past.any():
     benchmark = (
         "This target is autocorrelated, so both regressions also hold its own past values. "

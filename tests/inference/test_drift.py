@@ -86,6 +86,13 @@ def test_a_very_strong_random_walk_is_not_taken_for_drift(rng):
     assert weigh(np.roll(x, 1) + rng.normal(size=3000), x).evidence > 100
 
 
+def test_sharing_a_trend_is_no_evidence(rng):
+    dates = np.arange(200)
+    pairs = rng.normal(size=(40, 2, 200)) + [0.02 * dates, 0.05 * dates]
+    assert np.mean([weigh(y, x).evidence > 3.84 for y, x in pairs]) < 0.25
+    assert weigh(pairs[0, 0] + np.roll(pairs[0, 1], 1) * (dates > 0), pairs[0, 1]).evidence > 30
+
+
 def test_the_hurdle_s_draws_are_chi_squared_and_as_dependent_as_the_predictors(rng):
     y, (x, other) = standard(rng.normal(size=300)), rng.normal(size=(2, 301))
     races = [run_wild_race(y, standard(v), 0.05) for v in (x, x + 0.1 * other, other)]

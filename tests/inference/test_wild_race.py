@@ -72,17 +72,19 @@ def test_ivx_gives_the_published_numbers(shared_data):
     assert ((low < published[:, 1]) & (published[:, 1] < high) & (high < 1.06 * low)).all()
 
 
-@pytest.mark.parametrize("kind", ["noise", "autoregression", "sums"])
+@pytest.mark.parametrize("kind", ["noise", "autoregression", "sums", "seasons"])
 def test_the_race_is_a_recursive_regression(rng, kind):
     shocks = rng.normal(size=150)
     y = {
         "noise": shocks,
         "autoregression": lfilter([1], [1, -0.4, -0.4], shocks),
         "sums": np.convolve(shocks, np.ones(4))[:150],
+        "seasons": shocks + 2 * (np.arange(150) % 7 == 0),
     }[kind]
     y, x = standard(y), standard(accumulate(rng.normal(size=151), 0.9))
     past = {"noise": OwnPast(y), "autoregression": OwnPast(y, 2)}.get(kind) or own_past(y)
     assert past.overlap == (4 if kind == "sums" else 1)
+    assert past.season == (7 if kind == "seasons" else 1)
     race, known, lags = run_wild_race(y, x, 0.05, past), past.regressors(), past.lags
     target, lagged = past.values[lags:], x[lags:-1]
     expected = t_ratios(known, lagged, target, race.splits - lags)
@@ -133,6 +135,20 @@ def test_predictors_share_the_sign_of_a_date(rng):
     races = [run_wild_race(y[at:], x[at:], 0.05, OwnPast(y[at:])) for at in (0, 20)]
     aligned, shifted = (wild_draws(races, [0, at], 300, 0)[2] for at in (20, 21))
     assert np.corrcoef(aligned.T)[0, 1] > 0.8 > 0.3 > np.corrcoef(shifted.T)[0, 1]
+
+
+@pytest.mark.parametrize("season", [4, 5, 7, 12, 24, 52])
+def test_a_season_is_found_and_not_invented(rng, season):
+    shocks = lfilter([1], [1, -0.5], rng.normal(size=(20, 600)))
+    pattern = np.resize(standard(rng.normal(size=season)), 600)
+    assert own_past(standard(shocks[0] + pattern)).season == season
+    assert sum(own_past(standard(row)).season > 1 for row in shocks) <= 1
+
+
+def test_wild_dates_do_not_hide_a_lag(rng):
+    y = lfilter([1], [1, -0.4], rng.normal(size=300))
+    y[[100, 200]] = 60, -80
+    assert own_past(standard(y)).lags == 1
 
 
 def test_the_benchmark_follows_the_target(rng):

@@ -25,7 +25,7 @@ from outofsample.verdicts.screening import predictability, screen_predictors
 from outofsample.verdicts.summaries import screening_tables
 
 METHODS = ("robust", "classic")
-DESIGNS = predictor_designs().index
+DESIGNS = predictor_designs().query("group != 'known failures'").index
 
 
 def test_every_p_value_holds_its_size():
@@ -122,7 +122,7 @@ def test_the_output_names_its_benchmark():
         return screen_predictors(*predictor_sample(design, **options), reps=199)
 
     assert "own autoregression, with" in result("Target AR(0.6)").note
-    assert "beyond its own autoregression" in result("Target AR(0.6)", strength=8).verdict
+    assert "beyond the target's own autoregression" in result("Target AR(0.6)", strength=8).verdict
     assert "moving sum over 12 rows" in result("Overlapping years").note
     y, x = predictor_sample("Target AR(0.6)")
     assert "autocorrelation" in screen_predictors(y, x, method="classic", reps=99).note
@@ -134,6 +134,47 @@ def test_the_target_s_own_lag_faces_the_mean():
     result = predictability(frame, target="y", predictors=["y", "x"], reps=199)
     assert result.survivors == ["last y"] and result.table["lags"].gt(0).tolist() == [True, False]
     assert "historical mean" in result.notes[-1]
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize(
+    "design", ["Plain", "Target AR(0.6)", "Overlapping years", "Shared season"]
+)
+def test_predictors_may_start_late_and_end_early(method, design):
+    y, x = predictor_sample(design)
+    frame = pd.DataFrame(dict.fromkeys(["whole", "late", "early", "by one"], x[:, 0]))
+    frame.loc[:29, "late"] = frame.loc[200:, "early"] = frame.loc[240, "by one"] = np.nan
+    table = screen_predictors(y, frame, method=method, reps=99).table
+    assert table["nobs"].tolist() == [240, 210, 200, 240] and table["mean_adjusted"].notna().all()
+    assert table.loc["by one", "mean"] == pytest.approx(table.loc["whole", "mean"])
+
+
+def test_a_shared_calendar_does_not_win():
+    y, x = predictor_sample("Shared season")
+    result = screen_predictors(y, x, reps=199)
+    assert result.table["season"].tolist() == [12] and "every 12 rows" in result.note
+    assert not result.survivors and screen_predictors(y, x, method="classic", reps=199).survivors
+    found = screen_predictors(*predictor_sample("Shared season", strength=12), reps=199)
+    assert found.verdict.startswith("Yes") and "beyond the target's" in found.verdict
+
+
+@pytest.mark.parametrize(
+    ("design", "words"), [("One event", "three times at most"), ("Two trends", "A trend is most")]
+)
+def test_the_known_failures_come_with_a_warning(design, words):
+    results = [screen_predictors(*predictor_sample(design, number=k), reps=99) for k in range(60)]
+    warned = [words in result.note for result in results if result.survivors]
+    assert len(warned) >= 4 and np.mean(warned) >= 0.75
+
+
+@pytest.mark.parametrize("column", ["y", "x"])
+def test_a_wild_value_is_named(rng, column):
+    frame = pd.DataFrame(rng.normal(size=(200, 2)), columns=["y", "x"])
+    before = predictability(frame, target="y", reps=199)
+    frame.loc[90, column] = 1e6
+    after = predictability(frame, target="y", reps=199)
+    assert f"half of the variance of '{column}'" in after.note and "variance" not in before.note
+    assert after.table["detectable"].iloc[0] > 0.7 * before.table["detectable"].iloc[0]
 
 
 def test_a_leading_indicator_of_a_level_is_found(rng):

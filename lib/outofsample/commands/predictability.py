@@ -55,7 +55,7 @@ def _predictor(name: str, row: Any, span: tuple[str, str]) -> dict[str, Any]:
         "end": span[1],
         "regression": {key: row[key] for key in regression},
         "r2": row["r2"],
-        **{key: row[key] for key in ("splits_won", "lags", "overlap", "detectable")},
+        **{key: row[key] for key in ("splits_won", "lags", "overlap", "season", "detectable")},
         **{key: test(key) for key in ("mean", "max", "t_squared")},
     }
 

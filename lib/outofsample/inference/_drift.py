@@ -11,6 +11,7 @@ with the predictor and once without. Their ratio is a Bayes factor, used here as
 
 import functools
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +25,8 @@ _SIGNAL_WEIGHTS = np.array([1, 0.1, 0.01])
 _STEADY = 0.5  # the chance that a real predictor leaves no drift at all
 _ROOT_DOUBT = 0.5  # the variance of the corrected root, as a share of that of least squares
 _HANDICAP = 0.5  # keeps the size near 5% when the mean and the predictor are both random walks
+_SMOOTH = 0.15  # the prior weight of a smooth trend, against that of the slowest wandering
+_TRENDING = 2.5  # the t-ratio of its mean change beyond which a predictor has a trend
 _LEAST_NOISE = 0.2  # beside the target's shocks; drift in a tinier remainder would do no harm
 _FLOOR = 1e-8  # white noise in every column, so that an exact fit still has a likelihood
 
@@ -38,16 +41,24 @@ def _drifts(n: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The edges of bands of waves, each drift's weight on each band, and the drifts' prior.
 
     A drift multiplies the variance of wave k by 1 + height / (1 + (k / corner)²), as an AR(1) does.
-    A faster one touches more waves, so it shows at a lower height. The first row of weights is for
-    no drift, and has no place in the prior.
+    A faster one touches more waves, so it shows at a lower height. A smooth trend's factor is
+    1 + height / k⁴. The first row of weights is for no drift, and has no place in the prior.
     """
     edges = np.unique(np.geomspace(1, n, math.ceil(8 * math.log(n))).round().astype(int))
     waves = np.sqrt(edges[:-1] * (edges[1:] - 1))
     corners = 3.0 ** np.arange(max(1, math.log(n / 4, 3)))[:, None, None] / 2
     heights = 3.0 ** np.arange(1, 1 + math.log(3 * n, 3))[:, None] / np.sqrt(2 * corners)
-    weights = 1 / (1 + np.vstack([0 * waves, *(heights / (1 + (waves / corners) ** 2))]))
-    prior = np.repeat(1 / np.arange(1, len(corners) + 1) ** 2, heights.shape[1])
+    trends, wanderings = 3 * heights[0] / waves**4, heights / (1 + (waves / corners) ** 2)
+    weights = 1 / (1 + np.vstack([0 * waves, trends, *wanderings]))
+    prior = np.repeat([_SMOOTH, *(1 / np.arange(1, len(corners) + 1) ** 2)], len(trends))
     return edges, weights, prior / prior.sum()
+
+
+def _trend(x: np.ndarray) -> np.ndarray:
+    """Columns for a curved trend if the predictor has one, which it could share with any target."""
+    changes = fft.dct(np.diff(x), norm="ortho")[:13]
+    trending = changes[0] ** 2 > _TRENDING**2 * np.mean(changes[1:] ** 2)
+    return np.linspace(-1, 1, len(x))[:, None] ** np.arange(1, 1 + 2 * trending)
 
 
 def _columns(past: OwnPast, x: np.ndarray) -> tuple[np.ndarray, float] | None:
@@ -57,7 +68,8 @@ def _columns(past: OwnPast, x: np.ndarray) -> tuple[np.ndarray, float] | None:
     the predictor's next shock, of the lagged predictor and of the target. Holding that shock fixed
     lets the Stambaugh bias be taken out of the slope, as in Amihud and Hurvich (2004).
     """
-    known, lags = past.regressors(), past.lags
+    lags, trend = past.lags, _trend(x)
+    known = np.column_stack([past.regressors(), trend[lags + 1 :]])
     n = len(known)
     series = np.column_stack([x[lags + 1 :], x[lags:-1], x[lags - 1 : -2], past.values[lags:]])
     inverse = np.linalg.pinv(known.T @ known, hermitian=True)
@@ -81,9 +93,10 @@ def weigh_drift(past: OwnPast, x: np.ndarray) -> Drift | None:
     """Weigh a standardised predictor, which starts a date before the target, against drift.
 
     The regression holds at least one lag, because one that was left out would bias the correction
-    of the slope. The answer is None if the predictor is that lag: it may rightly track a drift.
+    of the slope. The answer is None if the predictor is that lag, or time itself: either may
+    rightly track a drift.
     """
-    past = OwnPast(past.values, max(past.lags, 1), past.overlap)
+    past = replace(past, values=past.values[: len(x) - 1], lags=max(past.lags, 1))
     if (prepared := _columns(past, x)) is None:
         return None
     columns, link = prepared

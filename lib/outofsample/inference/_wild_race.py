@@ -165,7 +165,7 @@ def run_wild_race(
     own, feedback, delay, rho, shared = _predictor_system(x[lags:], shocks, longest)
     memory = fits[:lags, 1].sum() + math.sqrt(abs(inverse[:lags, :lags].sum()) * shocks.var())
     model = (shocks, own, feedback, delay, rho, lags > 0, float(np.clip(memory, -1, 1)))
-    drift = None if repeats else weigh_drift(past, x[: len(y) + 1])
+    drift = None if repeats else weigh_drift(past, x)
     inflation = drift.inflation if drift else 1.0
 
     # White's variance or, if that is smaller, the ordinary one, from the errors under the null.
@@ -187,7 +187,7 @@ def run_wild_race(
         standard_error=math.sqrt(variance) / abs(relevance),
         ols_slope=ols_slope,
         evidence=drift.evidence if drift else float(clean @ shocks) ** 2 / variance,
-        resolution=inflation * white / (n - terms),
+        resolution=inflation * max(white, 1) / (n - terms),
         model=(*model, decay, shared, splits),
     )
 

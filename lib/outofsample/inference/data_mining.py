@@ -155,6 +155,7 @@ def pool_races(
 
     `samples` has each predictor's system, and why it could not be tested if it could not. A fourth
     statistic is a hurdle: no p-value is then less than the same test's on that statistic.
+    A mean over predictors adds up the bootstrap's small errors, so it must then pass in sample too.
     """
     reps, tested = draws.shape[1], draws.shape[2] > 0
     systems = [system for system, why in samples if not (tested and why)]
@@ -193,9 +194,10 @@ def pool_races(
         if tested:
             at = _STATISTICS.index(statistic)
             value, pooled[key] = float(pool(observed[at])), pool(draws[at], axis=1)
+            in_sample = [_STATISTICS.index("t_squared")] if hurdles and pool is np.mean else []
             pvalue = max(
                 simulated_pvalue(pool(draws[row], axis=1), pool(observed[row]))
-                for row in (at, *hurdles)
+                for row in (at, *hurdles, *in_sample)
             )
         tests[key] = TestResult(name=f"{name} test", statistic=value, pvalue=pvalue, **shared)
     return DataMiningResult(

@@ -138,6 +138,20 @@ def _chart_signals(rng: _Rng, n: int) -> tuple:
     return returns, np.column_stack([drawdown, momentum, trend > 0, accumulate(returns**2, 0.94)])
 
 
+def _shared_season(rng: _Rng, n: int) -> tuple:
+    season, (shocks, noise) = np.sin(np.pi * np.arange(n + 1) / 6), rng.normal(size=(2, n))
+    return 1.5 * season[:-1] + shocks, season[1:] + 0.3 * noise
+
+
+def _one_event(rng: _Rng, n: int) -> tuple:
+    shift, dummy = np.arange(n) > WARM_UP + rng.uniform(0.2, 0.8, (2, 1)) * (n - WARM_UP)
+    return rng.normal(size=n) + shift, dummy.astype(float)
+
+
+def _two_trends(rng: _Rng, n: int) -> tuple:
+    return rng.normal(0.004 * np.arange(n)), np.cumsum(rng.normal(0.15, 1, n))
+
+
 @dataclass(frozen=True)
 class _Design:
     group: str
@@ -190,39 +204,48 @@ DESIGNS = {
         "The unseen mean and the predictor are both random walks",
         functools.partial(_hidden_mean, root=1, step=0.04),
     ),
-    "Real output growth": _Design(
-        "real", "US industrial production since 1959, on a simulated AR(0.95)", _real_growth
-    ),
-    "Real stock variance": _Design(
-        "real", "S&P 500 returns with random signs, on their real variance", _real_variance
-    ),
     "Electricity demand": _Design(
-        "held out",
+        "simulated",
         "Weekends and winters; an unrelated fuel price; 730 days",
         _electricity,
         dates=730,
     ),
     "Inflation regimes": _Design(
-        "held out",
+        "simulated",
         "Calm and high spells; a smooth debt ratio; 200 quarters",
         _inflation,
         0.4,
         dates=200,
     ),
     "Shop sales": _Design(
-        "held out", "Counts that peak at Christmas; three predictors; 156 weeks", _shop, dates=156
+        "simulated", "Counts that peak at Christmas; three predictors; 156 weeks", _shop, dates=156
     ),
     "A pandemic": _Design(
-        "held out",
+        "simulated",
         "Five wild months hit growth and six indicators; 300 months",
         _pandemic,
         0.3,
         dates=300,
     ),
     "Chart signals": _Design(
-        "held out",
+        "simulated",
         "Fat-tailed returns; four signals from past prices; 1,000 days",
         _chart_signals,
         dates=1000,
+    ),
+    "Shared season": _Design(
+        "simulated", "Target and predictor follow the same twelve months", _shared_season
+    ),
+    "Real output growth": _Design(
+        "real", "US industrial production since 1959, on a simulated AR(0.95)", _real_growth
+    ),
+    "Real stock variance": _Design(
+        "real", "S&P 500 returns with random signs, on their real variance", _real_variance
+    ),
+    "One event": _Design(
+        "known failures", "The mean shifts once, and so does an unrelated dummy", _one_event
+    ),
+    "Two trends": _Design(
+        "known failures", "A faint trend in the target; a random walk with drift", _two_trends
     ),
 }

@@ -21,8 +21,9 @@ __all__ = ["predictor_designs", "predictor_rates", "predictor_sample", "predicto
 def predictor_designs() -> pd.DataFrame:
     """The designs by name, with their ``group`` and ``description``.
 
-    The groups are "simulated", "real" (placebos on embedded data) and "held out", which were
-    written after the robust method was fixed. Simulated samples have 240 dates unless stated.
+    The groups are "simulated", "real" (placebos on embedded data), "known failures" of the robust
+    method, and "held out", which were written after that method was fixed. Simulated samples have
+    240 dates unless stated.
 
     Examples
     --------
@@ -86,6 +87,8 @@ def _tests(y: np.ndarray, x: np.ndarray, method: str, reps: int, seed: int) -> n
     ]
     own = (draws[:, :, 0] >= observed[:, :1]).sum(axis=1)
     largest, mean, own = (np.maximum(row[:3], row[3:].max(initial=0)) for row in (*reached, own))
+    if method == "robust":
+        mean[0] = max(mean[0], mean[2])
     counts = np.concatenate([largest, mean[[0, 2]], own])
     return np.append(share_reaching(counts, reps), observed[0].max())
 
@@ -149,7 +152,7 @@ def predictor_rates(
     Parameters
     ----------
     samples : int
-        Samples a design. The default takes about ten minutes for all designs.
+        Samples a design. The default takes about twenty minutes of one core for all designs.
     designs : sequence of str
         By default, all.
     seed : int

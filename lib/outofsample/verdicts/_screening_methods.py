@@ -66,6 +66,7 @@ def classic(
                 **{key: regression.details[key] for key in ("ols_slope", "rho")},
                 "lags": 0,
                 "overlap": 1,
+                "season": 1,
                 "resolution": 1 / len(race.system.y),
             }
         )
@@ -113,6 +114,7 @@ def robust(
                 "rho": root + (1 + 3 * root) * (1 / n + 3 / n**2),
                 "lags": race.past.lags,
                 "overlap": race.past.overlap,
+                "season": race.past.season,
                 "resolution": race.resolution,
             }
         )

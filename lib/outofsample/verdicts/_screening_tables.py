@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from outofsample.verdicts._screening_words import benchmark_name, strongest_first, uses_own_past
+from outofsample.verdicts._screening_words import benchmark_name, strongest_first
 from outofsample.verdicts._summary import Summary, summary
 
 if TYPE_CHECKING:  # importing it loads numba, which `compare` does without
@@ -14,7 +14,7 @@ if TYPE_CHECKING:  # importing it loads numba, which `compare` does without
 def screening_overview(result: "ScreeningResult") -> Summary:
     """The one table that goes with the verdict, with the strongest predictor first."""
     table = strongest_first(result.table)
-    own = uses_own_past(table).any()
+    own = table["lags"].any()
     return summary(
         f"Each predictor against {benchmark_name(table)}",
         table,

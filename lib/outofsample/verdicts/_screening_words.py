@@ -3,6 +3,7 @@
 import math
 from collections.abc import Hashable, Sequence
 
+import numpy as np
 import pandas as pd
 
 from outofsample.verdicts._wording import p_text, percent, some
@@ -10,14 +11,15 @@ from outofsample.verdicts._wording import p_text, percent, some
 
 def uses_own_past(table: pd.DataFrame) -> pd.Series:
     """For each predictor, whether its benchmark is more than the historical mean."""
-    return (table["lags"] > 0) | (table["overlap"] > 1)
+    return (table["lags"] > 0) | (table["overlap"] > 1) | (table["season"] > 1)
 
 
 def benchmark_name(table: pd.DataFrame) -> str:
     """What the predictors in these rows had to beat."""
     own = uses_own_past(table)
     if own.all():
-        return "the target's own autoregression"
+        means = ((table["season"] > 1) & (table["lags"] == 0)).all()
+        return "the target's seasonal means" if means else "the target's own autoregression"
     return "the benchmark" if own.any() else "the historical mean"
 
 
@@ -32,12 +34,13 @@ def verdict(table: pd.DataFrame, survivors: list[Hashable], target: str, size: f
     several, best = len(tested) > 1, some(tested.index[:1])
     search = "the choice of split" + f" and the {len(tested):,} predictors tried" * several
     p = p_text(tested["mean_adjusted"].iloc[0])
-    beyond = uses_own_past(tested.loc[survivors] if survivors else tested).all()
     if survivors:
         verb = "predicts" if len(survivors) == 1 else "predict"
         p += f" for {best}" * (len(survivors) > 1)
         text = f"Yes. {some(survivors)} {verb} {target} out of sample"
-        text += f"{', beyond its own autoregression' * int(beyond)}, allowing for {search} ({p})."
+        if uses_own_past(tested.loc[survivors]).all():
+            text += f", beyond {benchmark_name(tested.loc[survivors])}"
+        text += f", allowing for {search} ({p})."
         if losers := [name for name in survivors if tested.loc[name, "splits_won"] < 0.5]:
             rival = benchmark_name(tested.loc[losers])
             text += f" Yet {rival} usually had smaller errors than {some(losers)}."
@@ -65,13 +68,13 @@ def _range(values: pd.Series, unit: str) -> str:
 
 def robust_notes(table: pd.DataFrame, repeats: list[Hashable], target: str) -> list[str]:
     """What the benchmark has become, if it is not the historical mean."""
-    notes, own = [], table[uses_own_past(table)]
+    notes, own = [], table[(table["lags"] > 0) | (table["overlap"] > 1)]
     if len(own):
         whose = f" for {some(own.index)}" * (len(own) < len(table))
         lags = f", with {_range(own['lags'], 'lag')}" * int(own["lags"].max() > 0)
         varies = " The lags are chosen on each predictor's own dates."
         notes.append(
-            f"{target} looks autocorrelated, so the benchmark{whose} is its own autoregression"
+            f"{target} may be autocorrelated, so the benchmark{whose} is its own autoregression"
             f"{lags}, and not the historical mean. A predictor must add to the target's own past."
             + varies
             * (table["lags"].drop(repeats).nunique() > 1)
@@ -82,10 +85,15 @@ def robust_notes(table: pd.DataFrame, repeats: list[Hashable], target: str) -> l
             "benchmark knows the part that carries over from the row before, so the tests and "
             "slopes concern the newest period of each sum. Single periods are better, if known."
         )
+    if len(seasonal := table[table["season"] > 1]):
+        notes.append(
+            f"{target} has a pattern that repeats every {_range(seasonal['season'], 'row')}, so "
+            "the benchmark has a mean for each season. Sharing that calendar is not enough to win."
+        )
     if repeats:
         notes.append(
-            f"The target's own lags hold {some(repeats)}, so the benchmark there is the "
-            "historical mean."
+            f"The benchmark would already know {some(repeats)} from the target's own past, so "
+            "there the benchmark is the historical mean."
         )
     return notes
 
@@ -98,6 +106,34 @@ def drift_notes(doubted: Sequence[Hashable], target: str) -> list[str]:
         "p-values allow for that."
     )
     return [note] if doubted else []
+
+
+def fragile_notes(target: pd.Series, x: pd.DataFrame, survivors: list[Hashable]) -> list[str]:
+    """Where a result hangs on a single value, on a few events or on a trend."""
+    notes, wild = [], []
+    for name, column in [(target.name, target), *x.items()]:
+        values = column.dropna()
+        squares = ((values - values.mean()) / (values.max() - values.min())) ** 2
+        if len(values) >= 30 and squares.max() > squares.sum() / 2:
+            wild.append(name)
+    if wild:
+        notes.append(
+            f"One value holds over half of the variance of {'each of ' * (len(wild) > 1)}"
+            f"{some(wild)}. It can hide a real predictor, so check that it is not a mistake."
+        )
+    named = {name: x[name].dropna().to_numpy() for name in survivors}
+    if steps := [name for name, v in named.items() if np.count_nonzero(np.diff(v)) <= 3]:
+        notes.append(
+            f"{some(steps)} changed three times at most. Anything else that shifted the target "
+            "near those dates would pass as well, and the p-value cannot allow for that."
+        )
+    with_time = {n: np.corrcoef(v / np.ptp(v), np.arange(len(v)))[0, 1] for n, v in named.items()}
+    if trends := [name for name, r in with_time.items() if r**2 > 0.6 and name not in steps]:
+        notes.append(
+            f"A trend is most of the movement in {some(trends)}. If the target has a trend of its "
+            "own, unrelated series pass more often than the p-value says. Try their changes."
+        )
+    return notes
 
 
 def classic_notes(table: pd.DataFrame, target: pd.Series) -> list[str]:

@@ -32,9 +32,9 @@ class ScreeningResult(Result):
         A row a predictor. It has the columns of ``data_mining.by_predictor``; from the regression
         (IVX, or `amihud_hurvich` for the classic method), the ``slope``, ``standard_error``,
         ``statistic``, ``pvalue``, ``ols_slope`` and ``rho``; the out-of-sample ``r2`` at the middle
-        split; the share of splits with a positive one, ``splits_won``; the benchmark's ``lags``
-        and ``overlap``, which are 0 and 1 for the historical mean; and ``detectable``, the true R²
-        that the verdict would find about four times in five.
+        split; the share of splits with a positive one, ``splits_won``; the benchmark's ``lags``,
+        ``overlap`` and ``season``, which are 0, 1 and 1 for the historical mean; and
+        ``detectable``, the true R² that the verdict would find about four times in five.
     by_split : mapping
         Each predictor's out-of-sample ``r_squared`` and MSPE-adjusted ``statistic`` at each split.
     data_mining : DataMiningResult
@@ -82,7 +82,8 @@ def _unusable(target: pd.Series, predictor: pd.Series, trim: float) -> str:
     needed = max(fewest_dates(trim), 10)
     count = int((predictor.notna() & predictor.shift().notna() & target.notna()).sum())
     if count < needed:
-        return f"has too few observations: {count}, and a trim of {trim:g} needs {needed}"
+        hint = " (a larger trim needs fewer)" * (count >= 10)
+        return f"has too few observations: {count}, and a trim of {trim:g} needs {needed}{hint}"
     return "is constant" if used.min() == used.max() else ""
 
 
@@ -153,6 +154,7 @@ def screen_predictors(
     if method == "robust":
         notes += words.robust_notes(table, found.repeats, some([name]))
         notes += words.drift_notes(found.doubted, some([name]))
+        notes += words.fragile_notes(y, x, survivors)
     else:
         notes += words.classic_notes(table, y)
     if (1 + reps) * size < 1:
