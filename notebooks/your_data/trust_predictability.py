@@ -13,7 +13,7 @@
 # `outofsample predictability` keep that promise?** We give it samples in which we know that no
 # predictor works, and count. The classic method says "Yes" in up to {glue:text}`worst_rate` of
 # them. The robust method, which is the default, stays at or below {glue:text}`robust_worst` in every
-# design.
+# design but two, in which it warns.
 #
 # :::{admonition} Data
 # {glue:text}`data`
@@ -76,9 +76,10 @@ chapter.table(pvalues, caption="The p-values of ten placebos, each alone", digit
 #
 # The {term}`size` of a test is how often it says "Yes" when there is nothing to find. Every design
 # below but the first strains the classic test in some way. The robust method was developed on the
-# simulated and the real designs, and on some forty variations of them. The five that are *held out*
-# were written after it had been fixed, so it cannot have been tuned to them. An earlier form of the
-# method failed in "Hidden slow mean", which is why that design no longer counts as held out.
+# simulated and the real designs, and on some sixty others. The five that are *held out* were written
+# after it had been fixed, without sight of its code, so it cannot have been tuned to them. They are
+# the third such set. The first two showed faults, the method was mended, and they now count as
+# simulated.
 
 # %%
 designs = predictor_designs()
@@ -99,7 +100,7 @@ chapter.glue(
 
 def draw(measure, label):
     """A dot for each design and method, with its exact 95% interval."""
-    figure, axis = plt.subplots(figsize=(7.5, 5))
+    figure, axis = plt.subplots(figsize=(7.5, 8.2))
     groups = designs["group"].ne(designs["group"].shift()).cumsum()
     places = np.arange(len(designs)) + 1.1 * groups.to_numpy()
     for method, colour, shift in (("classic", ORANGE, -0.17), ("robust", BLUE, 0.17)):
@@ -137,24 +138,31 @@ chapter.figure(
     name="size",
     source=study,
 )
-size = rates["classic_size"]
+size, rest = rates["classic_size"], rates[designs["group"] != "known failures"]
 chapter.glue(
     worst=f'"{size.idxmax()}"',
     worst_rate=f"{size.max():.0%}",
-    robust_worst=f"{rates['robust_size'].max():.1%}",
-    hardest=f'"{rates["robust_size"].idxmax()}"',
-    others=f"{rates['other_size'].max():.1%}",
+    robust_worst=f"{rest['robust_size'].max():.1%}",
+    hardest=f'"{rest["robust_size"].idxmax()}"',
+    others=f"{rest['other_size'].max():.1%}",
+    event=f"{rates.at['One event', 'robust_size']:.0%}",
+    trends=f"{rates.at['Two trends', 'robust_size']:.0%}",
 )
 
 # %% [markdown]
-# The classic test does worst in {glue:text}`worst`. The robust verdict is false most often in
-# {glue:text}`hardest`, at {glue:text}`robust_worst`. The command prints other p-values too, for the
-# max test, the regression and the pooled tests. With the robust method, none rejects more than
-# {glue:text}`others` of the time.
+# The classic test does worst in {glue:text}`worst`. The known failures apart, the robust verdict is
+# false most often in {glue:text}`hardest`, at {glue:text}`robust_worst`. The command prints other
+# p-values too, for the max test, the regression and the pooled tests. In those same designs, none
+# rejects more than {glue:text}`others` of the time.
+#
+# The two known failures are coincidences that look like the real thing. A dummy that switches on
+# once, near the date of a shift in the target, passes in {glue:text}`event` of the samples. A
+# random walk that climbs while the target has a faint trend passes in {glue:text}`trends`. Each
+# rests on what is really one observation, and the command adds a note when it names such a predictor.
 #
 # ## A lucky predictor leaves the drift behind
 #
-# The hardest targets have a mean that wanders slowly under a great deal of noise. Their own lags
+# Some targets have a mean that wanders slowly under a great deal of noise. Their own lags
 # barely reveal it, and an unrelated slow series can track it for decades by chance
 # {cite:p}`ferson2003`. How can that be told from a predictor that works?
 #
@@ -245,16 +253,16 @@ headings = pd.MultiIndex.from_tuples(
 )
 table = (100 * rates).set_axis(headings, axis=1).rename_axis(None)
 chapter.table(table, caption="Size and power, %", digits=1, source=study, fold=True)
-loss = rates["classic_power"] - rates["robust_power"]
+loss = rest["classic_power"] - rest["robust_power"]
 chapter.glue(
-    classic_power=f"{rates['classic_power'].mean():.0%}",
-    robust_power=f"{rates['robust_power'].mean():.0%}",
+    classic_power=f"{rest['classic_power'].mean():.0%}",
+    robust_power=f"{rest['robust_power'].mean():.0%}",
     dearest=f'"{loss.idxmax()}"',
     cheapest=f'"{loss.idxmin()}"',
 )
 
 # %% [markdown]
-# Averaged over the designs, the robust method finds the predictor in {glue:text}`robust_power` of
+# Averaged over the designs without a known failure, the robust method finds the predictor in {glue:text}`robust_power` of
 # the samples, and the corrected classic test in {glue:text}`classic_power`. The averages hide a
 # trade. The robust method gives up some power in the majority of designs, and most of all in
 # {glue:text}`dearest`. It gains a great deal in a few, led by {glue:text}`cheapest`.
@@ -279,7 +287,7 @@ chapter.glue(
 # | Random signs, which keep each date's volatility | The wild bootstrap, as in {cite:t}`goncalveskilian2004` |
 # | Adjusting for the number of predictors | {cite:t}`westfallyoung1993` and {cite:t}`romanowolf2005` |
 # | The IVX slope | {cite:t}`kostakis2015`. The library's tests match their slopes and Wald statistics for two predictors, up to revisions of the data |
-# | The target's own lags in the benchmark, their number, and undoing an overlap | Ours |
+# | The target's own lags in the benchmark, their number, its seasonal means, and undoing an overlap | Ours |
 # | Keeping $v_t$ fixed, and raising $\phi$ and $\rho$ by about a standard error | Ours |
 # | The hurdle {eq}`eq-bayes` | Ours, with weights chosen by simulation. It corrects the slope in the manner of {cite:t}`amihudhurvich2004`, and the library's tests match it to dense Gaussian likelihoods |
 # | The variance of the IVX slope under changing volatility | Ours, after White's |

@@ -153,7 +153,8 @@ def test_a_shared_calendar_does_not_win():
     y, x = predictor_sample("Shared season")
     result = screen_predictors(y, x, reps=199)
     assert result.table["season"].tolist() == [12] and "every 12 rows" in result.note
-    assert not result.survivors and screen_predictors(y, x, method="classic", reps=199).survivors
+    robust, classic = (predictor_study("Shared season", method=m, samples=40) for m in METHODS)
+    assert (robust["verdict"] <= 0.05).mean() < 0.2 < 0.9 < (classic["verdict"] <= 0.05).mean()
     found = screen_predictors(*predictor_sample("Shared season", strength=12), reps=199)
     assert found.verdict.startswith("Yes") and "beyond the target's" in found.verdict
 
