@@ -86,6 +86,14 @@ def test_a_very_strong_random_walk_is_not_taken_for_drift(rng):
     assert weigh(np.roll(x, 1) + rng.normal(size=3000), x).evidence > 100
 
 
+def test_a_long_sample_loses_little_to_a_quicker_transform(rng, monkeypatch):
+    x, noise = rng.normal(size=(2, 30_013))
+    y = 0.05 * np.roll(x, 1) + noise
+    quick = weigh(y, x).evidence
+    monkeypatch.setattr(_drift, "_LONG", 10**6)
+    assert quick != weigh(y, x).evidence == pytest.approx(quick, rel=0.05)
+
+
 def test_sharing_a_trend_is_no_evidence(rng):
     dates = np.arange(200)
     pairs = rng.normal(size=(40, 2, 200)) + [0.02 * dates, 0.05 * dates]

@@ -28,6 +28,7 @@ _HANDICAP = 0.5  # keeps the size near 5% when the mean and the predictor are bo
 _SMOOTH = 0.15  # the prior weight of a smooth trend, against that of the slowest wandering
 _TRENDING = 2.5  # the t-ratio of its mean change beyond which a predictor has a trend
 _LEAST_NOISE = 0.2  # beside the target's shocks; drift in a tinier remainder would do no harm
+_LONG = 20_000  # dates; the cosine transform of more is slow if their number is awkward
 _FLOOR = 1e-8  # white noise in every column, so that an exact fit still has a likelihood
 
 
@@ -56,7 +57,7 @@ def _drifts(n: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 
 def _trend(x: np.ndarray) -> np.ndarray:
     """Columns for a curved trend if the predictor has one, which it could share with any target."""
-    changes = fft.dct(np.diff(x), norm="ortho")[:13]
+    changes = fft.dct(np.diff(x[:: 1 + len(x) // _LONG]), norm="ortho")[:13]
     trending = changes[0] ** 2 > _TRENDING**2 * np.mean(changes[1:] ** 2)
     return np.linspace(-1, 1, len(x))[:, None] ** np.arange(1, 1 + 2 * trending)
 
@@ -101,8 +102,10 @@ def weigh_drift(past: OwnPast, x: np.ndarray) -> Drift | None:
         return None
     columns, link = prepared
     n = columns.shape[1]
+    while n > _LONG and fft.next_fast_len(n) > n:  # leaves out about 1% of the dates at most
+        n -= 1
     edges, weights, prior = _drifts(n)
-    waves, counts = fft.dct(columns, norm="ortho"), np.diff(edges)
+    waves, counts = fft.dct(columns[:, -n:], norm="ortho"), np.diff(edges)
     bands = np.array([np.add.reduceat(row * waves, edges[:-1], axis=1) for row in waves])
     bands += _FLOOR * counts * np.eye(4)[:, :, None]
     bands[3, 3] += max(0.0, _LEAST_NOISE - (1 - link**2)) * counts
