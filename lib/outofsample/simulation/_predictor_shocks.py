@@ -152,6 +152,55 @@ def _two_trends(rng: _Rng, n: int) -> tuple:
     return rng.normal(0.004 * np.arange(n)), np.cumsum(rng.normal(0.15, 1, n))
 
 
+def _long_memory(rng: _Rng, n: int) -> tuple:
+    """Skewed volatility and an unrelated index, whose logs are fractionally integrated."""
+    lags = np.arange(1, n)
+    weights = np.cumprod(np.append(1, (lags - 0.55) / lags))
+    volatility, news = (np.convolve(row, weights)[:n] for row in rng.normal(size=(2, n)))
+    return np.exp(0.35 * volatility), np.exp(0.25 * accumulate(news, 0.5))
+
+
+def _recessions(rng: _Rng, n: int) -> tuple:
+    """Spells of about 55 good and 11 bad months, and five indicators from another economy."""
+    spells = 5 + rng.geometric([1 / 50, 1 / 6], (n // 12 + 1, 2)).ravel()
+    recession = np.searchsorted(np.cumsum(spells), np.arange(n), side="right") % 2
+    common, *own = rng.normal(size=(6, n))
+    news = (0.6 * common + 0.8 * v for v in own)
+    spread, rate, credit, survey, returns = map(accumulate, news, (0.96, 0.995, 0.95, 0.85, 0))
+    rate = np.maximum(rate, np.quantile(rate[WARM_UP:], 0.25))
+    indicators = [spread, rate, np.exp(0.25 * credit), survey.round(), returns]
+    return recession.astype(float), np.column_stack(indicators)
+
+
+def _bubbles(rng: _Rng, n: int) -> tuple:
+    """A valuation that explodes and bursts. The risk of a burst makes each return a fair bet."""
+    returns, noise = rng.normal(size=(2, n))
+    bursts, bubble = rng.random(n) < 0.03, np.ones(n)
+    for t in range(1, n):
+        jump = bubble[t - 1] * (0.03 - bursts[t])
+        bubble[t] = bubble[t - 1] + jump + 0.1
+        returns[t] += 0.5 * jump
+    return returns, bubble + accumulate(0.2 * noise, 0.9)
+
+
+def _reversals(rng: _Rng, n: int) -> tuple:
+    """An invertible moving average, and a cycle that shares its past shocks but no later one."""
+    shocks, other = rng.normal(size=(2, n))
+    cycle = 0.8 * other - 0.6 * shocks
+    for t in range(2, n):
+        cycle[t] += 1.6 * cycle[t - 1] - 0.67 * cycle[t - 2]
+    return np.convolve(shocks, [1, -0.7])[:n], cycle
+
+
+def _web_visits(rng: _Rng, n: int) -> tuple:
+    """Two peaks a day and a level for each day; another site's daily budget and hourly load."""
+    day, hour = np.divmod(np.arange(n) + rng.integers(24), 24)
+    peaks = np.exp(-(((hour - 12) / 3) ** 2)) + 1.5 * np.exp(-(((hour - 20) / 2) ** 2))
+    level, budget = (accumulate(rng.normal(0, 0.2, day[-1] + 1), root)[day] for root in (0.7, 0.9))
+    visits = (0.5 + peaks) * np.exp(level + rng.normal(0, 0.2, n))
+    return visits, np.column_stack([np.exp(budget), accumulate(rng.normal(size=n), 0.9)])
+
+
 @dataclass(frozen=True)
 class _Design:
     group: str
@@ -247,5 +296,32 @@ DESIGNS = {
     ),
     "Two trends": _Design(
         "known failures", "A faint trend in the target; a random walk with drift", _two_trends
+    ),
+    "Long memory": _Design(
+        "held out",
+        "Volatility and an unrelated index both fade slowly; 500 days",
+        _long_memory,
+        dates=500,
+    ),
+    "Recessions": _Design(
+        "held out",
+        "A target of zeros and ones; five indicators; 480 months",
+        _recessions,
+        dates=480,
+    ),
+    "Bubbles": _Design(
+        "held out", "Returns on a valuation that soars and bursts; 360 months", _bubbles, dates=360
+    ),
+    "Changes that reverse": _Design(
+        "held out",
+        "Changes in inflation; a related business cycle; 160 quarters",
+        _reversals,
+        dates=160,
+    ),
+    "Web visits": _Design(
+        "held out",
+        "Two peaks a day, busy and quiet days; two predictors; 504 hours",
+        _web_visits,
+        dates=504,
     ),
 }
