@@ -162,7 +162,7 @@ def _long_memory(rng: _Rng, n: int) -> tuple:
 
 def _recessions(rng: _Rng, n: int) -> tuple:
     """Spells of about 55 good and 11 bad months, and five indicators from another economy."""
-    spells = 5 + rng.geometric([1 / 50, 1 / 6], (n // 12 + 1, 2)).ravel()
+    spells = 5 + rng.geometric([1 / 50, 1 / 6], (n // 12 + 1, 2)).ravel().clip(max=360)
     recession = np.searchsorted(np.cumsum(spells), np.arange(n), side="right") % 2
     common, *own = rng.normal(size=(6, n))
     news = (0.6 * common + 0.8 * v for v in own)
