@@ -134,6 +134,7 @@ def test_the_target_s_own_lag_faces_the_mean():
     result = predictability(frame, target="y", predictors=["y", "x"], reps=199)
     assert result.survivors == ["last y"] and result.table["lags"].gt(0).tolist() == [True, False]
     assert "historical mean" in result.notes[-1]
+    assert "The benchmark for 'last y' is only the historical mean" in result.verdict
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -159,7 +159,8 @@ def run_wild_race(
         return WildRace(past, exact, repeats, ols_slope=ols_slope)
     splits, t_ratios, r_squared = _score_splits(table, past, trim)
     if np.isnan(t_ratios).any():
-        return WildRace(past, "The loss differential stops varying, so it has no t-ratio.")
+        still = "The loss differential stops varying, as when the target ends in a constant run."
+        return WildRace(past, still)
 
     longest = min(max(past.overlap, 3), n // 4)
     own, feedback, delay, rho, shared = _predictor_system(x[lags:], shocks, longest)

@@ -177,9 +177,11 @@ def pool_races(
             column[usable] = values
             by_predictor[statistic + suffix] = column
 
-    left_out = [
-        f"{n} is left out. {why}" for n, (_, why) in zip(names, samples, strict=True) if why
-    ]
+    left_out = []
+    for reason in dict.fromkeys(why for _, why in samples if why):
+        listed = [str(n) for n, (_, why) in zip(names, samples, strict=True) if why == reason]
+        verb = "is" if len(listed) == 1 else "are"
+        left_out.append(f"{', '.join(listed)} {verb} left out. {reason}")
     shared: dict[str, Any] = {
         "null": f"no predictor has power to predict {target}",
         "alternative": "at least one has",

@@ -27,7 +27,13 @@ def strongest_first(table: pd.DataFrame) -> pd.DataFrame:
     return table.sort_values(["mean_adjusted", "mean"], ascending=[True, False])
 
 
-def verdict(table: pd.DataFrame, survivors: list[Hashable], target: str, size: float) -> str:
+def verdict(
+    table: pd.DataFrame,
+    survivors: list[Hashable],
+    repeats: list[Hashable],
+    target: str,
+    size: float,
+) -> str:
     tested = strongest_first(table.dropna(subset="mean"))
     if tested.empty:
         return "No verdict: the tests are undefined for every predictor."
@@ -41,6 +47,8 @@ def verdict(table: pd.DataFrame, survivors: list[Hashable], target: str, size: f
         if uses_own_past(tested.loc[survivors]).all():
             text += f", beyond {benchmark_name(tested.loc[survivors])}"
         text += f", allowing for {search} ({p})."
+        if easy := [name for name in survivors if name in repeats]:
+            text += f" The benchmark for {some(easy)} is only the historical mean."
         if losers := [name for name in survivors if tested.loc[name, "splits_won"] < 0.5]:
             rival = benchmark_name(tested.loc[losers])
             text += f" Yet {rival} usually had smaller errors than {some(losers)}."
@@ -68,6 +76,7 @@ def _range(values: pd.Series, unit: str) -> str:
 
 def robust_notes(table: pd.DataFrame, repeats: list[Hashable], target: str) -> list[str]:
     """What the benchmark has become, if it is not the historical mean."""
+    table = table.dropna(subset="mean")
     notes, own = [], table[(table["lags"] > 0) | (table["overlap"] > 1)]
     if len(own):
         whose = f" for {some(own.index)}" * (len(own) < len(table))
@@ -77,7 +86,7 @@ def robust_notes(table: pd.DataFrame, repeats: list[Hashable], target: str) -> l
             f"{target} may be autocorrelated, so the benchmark{whose} is its own autoregression"
             f"{lags}, and not the historical mean. A predictor must add to the target's own past."
             + varies
-            * (table["lags"].drop(repeats).nunique() > 1)
+            * (table["lags"].drop(repeats, errors="ignore").nunique() > 1)
         )
     if len(sums := own[own["overlap"] > 1]):
         notes.append(
@@ -88,12 +97,12 @@ def robust_notes(table: pd.DataFrame, repeats: list[Hashable], target: str) -> l
     if len(seasonal := table[table["season"] > 1]):
         notes.append(
             f"{target} has a pattern that repeats every {_range(seasonal['season'], 'row')}, so "
-            "the benchmark has a mean for each season. Sharing that calendar is not enough to win."
+            "the benchmark has a mean for each season, and a predictor must add to those."
         )
     if repeats:
         notes.append(
-            f"The benchmark would already know {some(repeats)} from the target's own past, so "
-            "there the benchmark is the historical mean."
+            f"There is nothing in {some(repeats)} beyond the target's own past values or its "
+            "calendar, so the test asks only whether those beat the historical mean."
         )
     return notes
 
@@ -114,7 +123,7 @@ def fragile_notes(target: pd.Series, x: pd.DataFrame, survivors: list[Hashable])
     for name, column in [(target.name, target), *x.items()]:
         values = column.dropna()
         squares = ((values - values.mean()) / (values.max() - values.min())) ** 2
-        if len(values) >= 30 and squares.max() > squares.sum() / 2:
+        if len(values) >= 30 and squares.max() > squares.sum() / 2 and values.nunique() > 2:
             wild.append(name)
     if wild:
         notes.append(

@@ -168,7 +168,7 @@ def screen_predictors(
         data_mining=mining,
         pvalue=float(table["mean_adjusted"].min()),
         survivors=survivors,
-        verdict=words.verdict(table, survivors, some([name]), size),
+        verdict=words.verdict(table, survivors, found.repeats, some([name]), size),
         nobs=mining.nobs,
         choices={"trim": trim, "size": size, "reps": reps, "seed": seed, "method": method},
         note=" ".join(notes),
