@@ -140,7 +140,7 @@ def fragile_notes(target: pd.Series, x: pd.DataFrame, survivors: list[Hashable])
     if trends := [name for name, r in with_time.items() if r**2 > 0.6 and name not in steps]:
         notes.append(
             f"A trend is most of the movement in {some(trends)}. If the target has a trend of its "
-            "own, unrelated series pass more often than the p-value says. Try their changes."
+            "own, unrelated series pass more often than the p-value says. Try changes instead."
         )
     return notes
 
