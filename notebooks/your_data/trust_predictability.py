@@ -13,7 +13,7 @@
 # `outofsample predictability` keep that promise?** We give it samples in which we know that no
 # predictor works, and count. The classic method says "Yes" in up to {glue:text}`worst_rate` of
 # them. The robust method, which is the default, stays at or below {glue:text}`robust_worst` in every
-# design but two, in which it warns.
+# design but two, where it usually warns.
 #
 # :::{admonition} Data
 # {glue:text}`data`
@@ -75,7 +75,7 @@ chapter.table(pvalues, caption="The p-values of ten placebos, each alone", digit
 # ## The robust verdict errs about one time in twenty
 #
 # The {term}`size` of a test is how often it says "Yes" when there is nothing to find. Every design
-# below but the first strains the classic test in some way. The robust method was developed on the
+# below but the first is meant to strain the classic test in some way. The robust method was developed on the
 # simulated and the real designs, and on some sixty others. The five that are *held out* were written
 # after it had been fixed, without sight of its code, so it cannot have been tuned to them. They are
 # the third such set. The first two showed faults, the method was mended, and they now count as
@@ -103,6 +103,7 @@ def draw(measure, label):
     figure, axis = plt.subplots(figsize=(7.5, 8.2))
     groups = designs["group"].ne(designs["group"].shift()).cumsum()
     places = np.arange(len(designs)) + 1.1 * groups.to_numpy()
+    axis.hlines(places, 0, 100, color=GREY, linewidth=0.4, alpha=0.3)
     for method, colour, shift in (("classic", ORANGE, -0.17), ("robust", BLUE, 0.17)):
         shares = rates[f"{method}_{measure}"].to_numpy()
         hits = shares * count
@@ -158,7 +159,8 @@ chapter.glue(
 # The two known failures are coincidences that look like the real thing. A dummy that switches on
 # once, near the date of a shift in the target, passes in {glue:text}`event` of the samples. A
 # random walk that climbs while the target has a faint trend passes in {glue:text}`trends`. Each
-# rests on what is really one observation, and the command adds a note when it names such a predictor.
+# rests on what is really one observation, and the command adds a note when a predictor that it
+# names has hardly changed, or is mostly trend.
 #
 # ## A lucky predictor leaves the drift behind
 #
@@ -170,13 +172,15 @@ chapter.glue(
 # and stop at the first in which the classic test is very sure of a link. Then we build a second
 # target, from fresh noise, in which the same predictor really has the slope that it seemed to have.
 
+
 # %%
+def pvalue(y, x, method):
+    return screen_predictors(y, x, method=method, reps=999, seed=seed).pvalue
+
+
 for number in range(1000):
     lucky, x = predictor_sample("Hidden random walk", seed=seed, number=number)
-    if (
-        screen_predictors(lucky, x, method="classic", reps=199, seed=seed).pvalue
-        <= 0.01
-    ):
+    if pvalue(lucky, x, "classic") <= 0.01:
         break
 lagged = np.append(x[0], x[:-1])
 line = np.polynomial.Polynomial.fit(lagged, lucky, 1)
@@ -184,13 +188,8 @@ real = line(lagged) + np.random.default_rng(seed).normal(size=len(lagged))
 
 targets = {"Lucky predictor": lucky, "Real predictor": real}
 for name, y in targets.items():
-    classic, robust = (
-        screen_predictors(y, x, method=method, reps=999, seed=seed).pvalue
-        for method in ("classic", "robust")
-    )
-    print(
-        f"{name}: p = {classic:.3f} by the classic method, {robust:.3f} by the robust"
-    )
+    classic, robust = pvalue(y, x, "classic"), pvalue(y, x, "robust")
+    print(f"{name}: classic p = {classic:.3f}, robust p = {robust:.3f}")
 
 # %% tags=["hide-input"]
 figure, axes = plt.subplots(1, 2, figsize=(7.5, 2.9), sharey=True)
@@ -257,6 +256,7 @@ loss = rest["classic_power"] - rest["robust_power"]
 chapter.glue(
     classic_power=f"{rest['classic_power'].mean():.0%}",
     robust_power=f"{rest['robust_power'].mean():.0%}",
+    dearer=f"{(loss > 0).sum()} of the {len(loss)}",
     dearest=f'"{loss.idxmax()}"',
     cheapest=f'"{loss.idxmin()}"',
 )
@@ -264,7 +264,7 @@ chapter.glue(
 # %% [markdown]
 # Averaged over the designs without a known failure, the robust method finds the predictor in {glue:text}`robust_power` of
 # the samples, and the corrected classic test in {glue:text}`classic_power`. The averages hide a
-# trade. The robust method gives up some power in the majority of designs, and most of all in
+# trade. The robust method gives up some power in {glue:text}`dearer` designs, and most of all in
 # {glue:text}`dearest`. It gains a great deal in a few, led by {glue:text}`cheapest`.
 #
 # ## What is published, and what is ours
