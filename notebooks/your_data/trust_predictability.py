@@ -301,8 +301,8 @@ chapter.glue(
 #   can double its rate of false discoveries.
 # - The robust method makes the predictor beat the target's own past and a slow drift in its mean,
 #   and keeps each date's volatility in the bootstrap.
-# - Its size is shown by simulation and not by proof. Its price is power, above all for a predictor
-#   that wanders like a random walk, since such a predictor looks much like drift.
+# - Its size is shown by simulation and not by proof. The hurdle costs power when a predictor
+#   wanders like a random walk, since such a predictor looks much like drift.
 # - You can run a placebo on your own target: replace the predictor by random series that are as
 #   persistent, and count.
 #
