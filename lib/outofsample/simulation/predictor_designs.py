@@ -152,7 +152,7 @@ def predictor_rates(
     Parameters
     ----------
     samples : int
-        Samples a design. The default takes about twenty minutes of one core for all designs.
+        Samples a design. The default takes about half an hour of one core for all designs.
     designs : sequence of str
         By default, all.
     seed : int
