@@ -234,6 +234,17 @@ def test_frames_and_files_agree():
         predictability(path, target="excess return", method="wild")
 
 
+def test_a_trend_column_is_left_out_unless_it_is_named(rng, tmp_path, capsys):
+    frame = pd.DataFrame({"y": rng.normal(size=120), "x": rng.normal(size=120), "step": range(120)})
+    frame.index = pd.period_range("2000-01", periods=120, freq="M", name="date")
+    frame.to_csv(tmp_path / "trend.csv")
+    command = ["predictability", str(tmp_path / "trend.csv"), "--target", "y", "--reps", "199"]
+    assert main(command) == 0
+    assert "(--predictors keeps it as a trend): 'step'" in capsys.readouterr().out
+    assert main([*command, "--predictors", "x", "step"]) == 0
+    assert "the 2 predictors tried" in " ".join(capsys.readouterr().out.split())
+
+
 def test_the_guide_lists_every_json_key(capsys, root):
     main(["predictability", example_file("predictors"), "--target", "excess return", "--json"])
     found = json.loads(capsys.readouterr().out)

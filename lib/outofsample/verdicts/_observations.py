@@ -75,7 +75,7 @@ def predictor_frame(
         remedy = "name the predictors with --predictors"
         for name, values in number_columns(table, spare, left_out, remedy).items():
             if counts_rows(values[rows][:5000], np.arange(len(rows))[:5000]):
-                left_out.add("a count of the rows", name)
+                left_out.add("a count of the rows (--predictors keeps it as a trend)", name)
             else:
                 columns[name] = values
     notes += left_out.notes()
