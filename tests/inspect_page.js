@@ -1,8 +1,5 @@
-// What is wrong with the open page, as a list of sentences.
-async () => {
-  document.querySelectorAll("details").forEach(fold => { fold.open = true; });
-  await window.MathJax?.startup?.promise;
-  await document.fonts.ready;
+// What is wrong with a page that is unfolded and fully loaded, as a list of sentences.
+() => {
   const found = [], all = selector => [...document.querySelectorAll(selector)];
   const page = document.documentElement;
   if (page.scrollWidth > page.clientWidth) found.push(`scrolls sideways: ${page.scrollWidth}px`);

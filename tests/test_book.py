@@ -136,7 +136,7 @@ def tab(chromium, built):
     page.route(lambda url: not url.startswith(home), lambda route: route.abort())
     page.on("console", lambda message: message.type == "error" and complain(message.text))
     page.on("pageerror", complain)
-    page.on("requestfailed", lambda request: complain(f"failed to load {request.url}"))
+    page.on("requestfailed", lambda request: complain(f"{request.failure}: {request.url}"))
     page.on("response", lambda response: response.status >= 400 and complain(response.url))
     yield page, complain
     found = list(problems)
@@ -146,6 +146,21 @@ def tab(chromium, built):
     assert not found, "\n".join(found)
 
 
+def settle(page):
+    """Wait for the mathematics and its fonts. Leaving sooner cancels requests, which then fail."""
+    page.evaluate("""async () => {
+      await window.MathJax?.startup?.promise;
+      document.body.getBoundingClientRect();  // fonts are asked for only when text is laid out
+      await document.fonts.ready;
+    }""")
+
+
+def open_unfolded(page, name):
+    page.goto(name)
+    page.evaluate("document.querySelectorAll('details').forEach(fold => { fold.open = true; })")
+    settle(page)
+
+
 def test_every_page_in_a_browser(tab, built, root):
     inspection = (root / "tests" / "inspect_page.js").read_text()
     page, complain = tab
@@ -153,7 +168,7 @@ def test_every_page_in_a_browser(tab, built, root):
     names = sorted(name for name in names if not name.startswith("_"))
     assert len(names) > 40
     for name in names:
-        page.goto(name)
+        open_unfolded(page, name)
         assert page.evaluate("document.documentElement.dataset.theme") == "dark"
         for problem in page.evaluate(inspection):
             complain(problem)
@@ -163,13 +178,12 @@ def test_no_table_is_clipped_on_a_laptop(tab, built):
     page, complain = tab
     page.set_viewport_size({"width": 1366, "height": 768})
     clipped = """() => {
-      document.querySelectorAll("details").forEach(fold => { fold.open = true; });
       return [...document.querySelectorAll(".oos-scroll")]
         .filter(box => box.scrollWidth > box.clientWidth + 1)
         .map(box => `${box.scrollWidth}px wide: ${box.parentElement.textContent.slice(0, 60)}`);
     }"""
     for file in sorted(built.glob("html/notebooks/*/*.html")):
-        page.goto(file.relative_to(built / "html").as_posix())
+        open_unfolded(page, file.relative_to(built / "html").as_posix())
         for problem in page.evaluate(clipped):
             complain(problem)
 
@@ -184,8 +198,10 @@ def test_solutions_the_menu_and_search_work(tab):
 
     link = page.locator(".bd-sidebar-primary a[href$='s3_environment.html']")
     page.locator(".primary-toggle").click()
+    settle(page)
     link.click()
     page.wait_for_url("**/s3_environment.html")
+    settle(page)
 
     page.goto("search.html?q=encompasses", wait_until="networkidle")
     page.locator("#search-results a[href*='s3_environment']").first.wait_for()
